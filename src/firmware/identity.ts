@@ -1,0 +1,48 @@
+import { randomBytes } from "node:crypto";
+
+export const KEY_BYTES = 32;
+
+const PRIME = 2n ** 255n - 19n;
+const derived = new WeakMap<Uint8Array, Uint8Array>();
+
+/** A new X25519 private key, clamped as the firmware's own are. */
+export function generatePrivateKey(entropy: Uint8Array = randomBytes(KEY_BYTES)): Uint8Array {
+  return Uint8Array.from(entropy, (byte, index) =>
+    index === 0 ? byte & 248 : index === 31 ? (byte & 127) | 64 : byte,
+  );
+}
+
+/**
+ * The public key that a radio derives from a private key.
+ *
+ * X25519 libraries clamp the scalar first and the firmware does not, so for a key from another source they give a
+ * public key that the radio never has. Hence the ladder of RFC 7748, without the clamping.
+ */
+export function derivePublicKey(privateKey: Uint8Array): Uint8Array {
+  const known = derived.get(privateKey);
+  if (known) return known;
+  const scalar = privateKey.reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
+  let [x2, z2, x3, z3] = [1n, 0n, 9n, 1n];
+  for (let bit = 254n; bit >= 0n; bit--) {
+    const isSet = ((scalar >> bit) & 1n) === 1n;
+    if (isSet) [x2, z2, x3, z3] = [x3, z3, x2, z2];
+    const [aa, bb] = [(x2 + z2) ** 2n % PRIME, (x2 - z2) ** 2n % PRIME];
+    const [da, cb] = [(x3 - z3) * (x2 + z2), (x3 + z3) * (x2 - z2)];
+    [x3, z3] = [(da + cb) ** 2n % PRIME, (9n * (da - cb) ** 2n) % PRIME];
+    [x2, z2] = [(aa * bb) % PRIME, ((aa - bb) * (aa + 121665n * (aa - bb))) % PRIME];
+    if (isSet) [x2, z2, x3, z3] = [x3, z3, x2, z2];
+  }
+  const point = (((x2 * invert(z2)) % PRIME) + PRIME) % PRIME;
+  const publicKey = Uint8Array.from({ length: KEY_BYTES }, (_, index) => Number((point >> BigInt(8 * index)) & 255n));
+  derived.set(privateKey, publicKey);
+  return publicKey;
+}
+
+function invert(value: bigint): bigint {
+  let result = 1n;
+  for (let exponent = PRIME - 2n, square = value; exponent > 0n; exponent >>= 1n) {
+    if (exponent & 1n) result = (result * square) % PRIME;
+    square = (square * square) % PRIME;
+  }
+  return result;
+}
