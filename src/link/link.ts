@@ -1,0 +1,12 @@
+/** A connection to one radio that carries whole protobuf messages: ToRadio out, FromRadio in. */
+export interface Link {
+  /** Rejects with the code `link-lost` once the link is gone. */
+  send(message: Uint8Array): Promise<void>;
+  /** For one reader. It ends when the link does, for any reason. */
+  received: AsyncIterable<Uint8Array>;
+  /** Releases the link. Calling it again does nothing. */
+  close(): Promise<void>;
+}
+
+/** Opens a link, or rejects with the code `unreachable` and what to do. It is called again after each reboot. */
+export type Dial = () => Promise<Link>;
