@@ -1,0 +1,64 @@
+import { once } from "node:events";
+import { type AddressInfo, createServer, type Socket } from "node:net";
+import { createDeframer, frame } from "../link/framing.ts";
+import { FleetError, messageOf, systemCodeOf } from "../support/errors.ts";
+import type { Client } from "./client-port.ts";
+import type { VirtualRadio } from "./virtual-radio.ts";
+
+export interface RadioServer {
+  port: number;
+  url: string;
+  /** Stops listening and switches the radio off. */
+  close(): Promise<void>;
+}
+
+const LOOPBACK = "127.0.0.1";
+/** A client that lets this much go unread is dropped. */
+const MAX_UNREAD_BYTES = 1 << 20;
+
+/** Offers a virtual radio as the firmware's TCP API on loopback. Port 0 takes a free one. */
+export async function serveTcp(radio: VirtualRadio, port = 0): Promise<RadioServer> {
+  const sockets = new Set<Socket>();
+  const server = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket);
+    socket.on("close", () => sockets.delete(socket));
+    serve(radio, socket);
+  });
+  try {
+    await once(server.listen(port, LOOPBACK), "listening");
+  } catch (error) {
+    const cause = systemCodeOf(error) === "EADDRINUSE" ? "it is in use" : messageOf(error);
+    throw new FleetError("usage", `Cannot listen on port ${port}: ${cause}. Choose another with --port.`);
+  }
+  const bound = (server.address() as AddressInfo).port;
+  return {
+    port: bound,
+    url: `tcp://${LOOPBACK}:${bound}`,
+    async close() {
+      radio.powerOff();
+      for (const socket of sockets) socket.destroy();
+      await new Promise((resolve) => server.close(resolve));
+    },
+  };
+}
+
+function serve(radio: VirtualRadio, socket: Socket): void {
+  const client: Client = {
+    deliver: (message) => (socket.writableLength > MAX_UNREAD_BYTES ? socket.destroy() : socket.write(frame(message))),
+    dropped: () => socket.destroySoon(),
+  };
+  socket.on("error", () => socket.destroy());
+  socket.on("close", () => radio.port.client === client && radio.port.drop());
+  // A client that comes during a restart waits, as it would in the listen queue.
+  radio.whenBooted(() => {
+    if (socket.destroyed || !radio.accepts("network")) {
+      socket.destroy();
+      return;
+    }
+    radio.port.attach(client);
+    socket.on(
+      "data",
+      createDeframer((message) => radio.receive(client, message)),
+    );
+  });
+}
