@@ -2,13 +2,14 @@ import type { Message } from "@bufbuild/protobuf";
 import { type Build, type Device, Draft, type KeySource, type Outcome } from "./device.ts";
 import { factorySettings, installDefaultChannels } from "./factory.ts";
 import { bandwidthCode, modemOf, presetOf } from "./modem.ts";
+import { parseNodeId } from "./node-id.ts";
 import { DisplayMode, GpsMode, RebroadcastMode } from "./protobufs.ts";
 import { DAY, HOUR, isRouter, MAX_INTERVAL } from "./roles.ts";
 import { retune, tidyChannels } from "./save.ts";
 import type { Settings } from "./settings.ts";
 import { isDefaultChannel, primaryOf } from "./tuning.ts";
 import { MIN_NEIGHBOR_INTERVAL } from "./write-module.ts";
-import { ensureKeyPair, usesKeys } from "./write-security.ts";
+import { ensureKeyPair, followKey, usesKeys } from "./write-security.ts";
 
 type NumberKey<Section> = { [Key in keyof Section]-?: Section[Key] extends number ? Key : never }[keyof Section];
 
@@ -53,7 +54,13 @@ export function boot(device: Device, newPrivateKey?: KeySource): Outcome {
   if (ram.channels.length === 0) installDefaultChannels(ram);
   tidyChannels(draft);
   owner.role = config.device.role;
-  if (usesKeys(draft)) ensureKeyPair(draft, "at boot");
+  if (usesKeys(draft)) {
+    ensureKeyPair(draft, "at boot");
+    followKey(draft);
+  } else if (draft.has("numberFollowsKey")) {
+    // The number is saved with the owner, so one that was never saved is lost.
+    draft.device.build = { ...device.build, nodeNumber: parseNodeId(owner.id) ?? device.build.nodeNumber };
+  }
   draft.device.listedOwner = { ...owner };
 
   limitIntervals(draft);

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { crc32 } from "node:zlib";
 
 export const KEY_BYTES = 32;
 
@@ -36,6 +37,11 @@ export function derivePublicKey(privateKey: Uint8Array): Uint8Array {
   const publicKey = Uint8Array.from({ length: KEY_BYTES }, (_, index) => Number((point >> BigInt(8 * index)) & 255n));
   derived.set(privateKey, publicKey);
   return publicKey;
+}
+
+/** The number of a node that runs firmware 2.8 or later and has this public key. */
+export function nodeNumberOf(publicKey: Uint8Array): number {
+  return crc32(publicKey);
 }
 
 function invert(value: bigint): bigint {

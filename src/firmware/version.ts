@@ -12,7 +12,7 @@ export function formatVersion(version: Version): string {
 }
 
 export const OLDEST_VERSION: Version = 2_005_000;
-/** The newest release whose rules are modelled. Later ones get these rules. */
+/** The newest release whose rules are all modelled. Later ones get these, and from 2.8 its secrets and node numbers. */
 export const NEWEST_VERSION: Version = 2_007_026;
 
 /** The first release with each behaviour, found by comparing the source of every tag from 2.5.0 to 2.7.26. */
@@ -23,6 +23,7 @@ const SINCE = {
   neighborFloorAtBoot: 2_005_013,
   mqttChecked: 2_005_023,
   licenceStripsKeys: 2_006_000,
+  nextHopRouting: 2_006_000,
   managedNeedsAdminKey: 2_006_002,
   veryLongSlowRemoved: 2_006_005,
   contacts: 2_006_008,
@@ -40,13 +41,17 @@ const SINCE = {
   serialChecked: 2_007_004,
   modulesStopBluetoothInTransaction: 2_007_004,
   tripleClickWithoutReboot: 2_007_004,
+  remoteWritesUnanswered: 2_007_006,
+  adminBecomesFavourite: 2_007_010,
   lowerEu433Power: 2_007_011,
   modemNumbersChecked: 2_007_011,
   repeaterRemoved: 2_007_011,
   rootFollowsRegion: 2_007_012,
+  directTextsNeedPki: 2_007_014,
   codingRateOverridesPreset: 2_007_018,
   positionFloor: 2_007_018,
   presetCopiedAtBoot: 2_007_019,
+  unknownKeyRefused: 2_007_019,
   lateRouterIsRouter: 2_007_020,
   statusMessage: 2_007_020,
   telemetryFloorOnAnyChannel: 2_007_020,
@@ -54,6 +59,9 @@ const SINCE = {
   routerFloors: 2_007_021,
   thailandDutyCycle: 2_007_021,
   neighborFloorOnWrite: 2_007_024,
+  // From the development branch. Its other changes are not modelled.
+  secretsMasked: 2_008_000,
+  numberFollowsKey: 2_008_000,
 } as const;
 
 export type Behaviour = keyof typeof SINCE;

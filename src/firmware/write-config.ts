@@ -6,6 +6,7 @@ import { type Aftermath, saveChanges } from "./save.ts";
 import { type ConfigSections, storeSection } from "./settings.ts";
 import { differIn } from "./values.ts";
 import { settleLora } from "./write-lora.ts";
+import { unmask } from "./write-secrets.ts";
 import { settleSecurity } from "./write-security.ts";
 
 const MIN_BATTERY_SHUTDOWN_SECS = 30;
@@ -32,8 +33,12 @@ function settle(draft: Draft, section: Config["payloadVariant"]["case"], before:
     case "lora":
       return settleLora(draft, before.lora);
     case "security":
-      settleSecurity(draft);
-      return { reboot: false };
+      return settleSecurity(draft, before.security);
+    case "network": {
+      const { network } = draft.ram.config;
+      network.wifiPsk = unmask(network.wifiPsk, before.network.wifiPsk, draft.version);
+      return { reboot: true };
+    }
     default:
       return { reboot: true };
   }

@@ -3,6 +3,7 @@ import { type ModuleConfig, SerialMode } from "./protobufs.ts";
 import { HOUR } from "./roles.ts";
 import { saveChanges } from "./save.ts";
 import { storeSection } from "./settings.ts";
+import { unmask } from "./write-secrets.ts";
 
 export const MIN_NEIGHBOR_INTERVAL = 4 * HOUR;
 export const DEFAULT_NEIGHBOR_INTERVAL = 6 * HOUR;
@@ -21,9 +22,11 @@ export function writeModule(draft: Draft, written: ModuleConfig): void {
     return;
   }
   const isStatus = section === "statusmessage";
+  const { password } = draft.ram.modules.mqtt;
   if (!isStatus || draft.has("statusMessage")) storeSection(draft.ram.modules, written);
 
-  const { neighborInfo } = draft.ram.modules;
+  const { mqtt, neighborInfo } = draft.ram.modules;
+  mqtt.password = unmask(mqtt.password, password, draft.version);
   const isTooOften = neighborInfo.updateInterval < MIN_NEIGHBOR_INTERVAL;
   if (section === "neighborInfo" && isTooOften && draft.has("neighborFloorOnWrite")) {
     const reason = `in place of anything below ${MIN_NEIGHBOR_INTERVAL}`;

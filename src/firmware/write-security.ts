@@ -1,6 +1,12 @@
-import type { Draft } from "./device.ts";
-import { derivePublicKey, KEY_BYTES } from "./identity.ts";
+import { type Draft, NODE_DATABASE } from "./device.ts";
+import { derivePublicKey, KEY_BYTES, nodeNumberOf } from "./identity.ts";
+import { formatNodeId } from "./node-id.ts";
 import { Region } from "./protobufs.ts";
+import type { Aftermath } from "./save.ts";
+import type { ConfigSections } from "./settings.ts";
+import { sameValue } from "./values.ts";
+
+type Security = ConfigSections["security"];
 
 /** Whether the radio makes and derives keys in its present state. */
 export function usesKeys(draft: Draft): boolean {
@@ -16,8 +22,49 @@ export function ensureKeyPair(draft: Draft, reason: string): void {
   draft.ram.owner.publicKey = security.publicKey;
 }
 
-/** What follows a write of the security section. It never reboots: the firmware compares after overwriting. */
-export function settleSecurity(draft: Draft): void {
+/** From 2.8, takes the node number that belongs to the public key. */
+export function followKey(draft: Draft): void {
+  if (!draft.has("numberFollowsKey")) return;
+  const { device, ram } = draft;
+  const nodeNumber = nodeNumberOf(ram.config.security.publicKey);
+  device.build = { ...device.build, nodeNumber };
+  draft.force(ram.owner, { id: formatNodeId(nodeNumber) }, "from the public key");
+  device.listedOwner = { ...ram.owner };
+}
+
+/** What follows a write of the security section. Before 2.8 it never reboots: the firmware compares after overwriting. */
+export function settleSecurity(draft: Draft, before: Security): Aftermath {
+  const { security } = draft.ram.config;
+  const guardsIdentity = draft.has("numberFollowsKey");
+  if (guardsIdentity) keepIdentity(draft, before);
+  else replaceIdentity(draft);
+
+  const hasAdmin = security.adminKey.some((key) => key.length === KEY_BYTES);
+  if (security.isManaged && !hasAdmin && draft.has("managedNeedsAdminKey")) {
+    draft.force(security, { isManaged: false }, "as managed mode needs an admin key");
+    draft.warn("Managed mode needs an admin key.");
+  }
+  return guardsIdentity ? { reboot: true, alsoSave: ["owner", ...NODE_DATABASE] } : { reboot: false };
+}
+
+/** A write without a private key keeps the pair. One with nothing but a new pair keeps all the rest. */
+function keepIdentity(draft: Draft, before: Security): void {
+  const { security } = draft.ram.config;
+  const { privateKey, publicKey, adminKey, isManaged, serialEnabled, debugLogApiEnabled } = security;
+  const holdsMore =
+    adminKey.length > 0 || isManaged || serialEnabled || debugLogApiEnabled || security.adminChannelEnabled;
+  if (privateKey.length !== KEY_BYTES && before.privateKey.length === KEY_BYTES) {
+    Object.assign(security, { privateKey: before.privateKey, publicKey: before.publicKey });
+  } else if (privateKey.length === KEY_BYTES && !holdsMore && !sameValue(privateKey, before.privateKey)) {
+    draft.force(security, { ...before, privateKey, publicKey }, "as the write held only a new key");
+  }
+  // A public key that was written stands until the next boot, whether or not it fits.
+  if (!usesKeys(draft) || (security.privateKey.length === KEY_BYTES && security.publicKey.length > 0)) return;
+  ensureKeyPair(draft, "from the private key");
+  followKey(draft);
+}
+
+function replaceIdentity(draft: Draft): void {
   const { security } = draft.ram.config;
   if (usesKeys(draft)) {
     if (security.privateKey.length === KEY_BYTES) {
@@ -31,10 +78,4 @@ export function settleSecurity(draft: Draft): void {
     }
   }
   draft.ram.owner.publicKey = security.publicKey;
-
-  const hasAdmin = security.adminKey.some((key) => key.length === KEY_BYTES);
-  if (security.isManaged && !hasAdmin && draft.has("managedNeedsAdminKey")) {
-    draft.force(security, { isManaged: false }, "as managed mode needs an admin key");
-    draft.warn("Managed mode needs an admin key.");
-  }
 }
