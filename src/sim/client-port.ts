@@ -1,5 +1,5 @@
 import { create, toBinary } from "@bufbuild/protobuf";
-import { FromRadioSchema } from "../firmware/protobufs.ts";
+import { FromRadioSchema, type MeshPacket, PortNum } from "../firmware/protobufs.ts";
 import type { OutFrame } from "./handshake-frames.ts";
 
 /** The far end of a link to a virtual radio. */
@@ -11,9 +11,18 @@ export interface Client {
   dropped(): void;
 }
 
-/** How many frames of each kind wait for a client. The oldest go first. */
-const QUEUE_LIMITS: Partial<Record<NonNullable<OutFrame["case"]>, number>> = {
+type Kind = NonNullable<OutFrame["case"]>;
+
+/** A frame that is made only when a client comes for it: in a mesh, most radios never have one. */
+interface Waiting {
+  kind: Kind | undefined;
+  make(): OutFrame;
+}
+
+/** How many frames of each kind wait for a client. */
+const QUEUE_LIMITS: Partial<Record<Kind, number>> = {
   packet: 32,
+  mqttClientProxyMessage: 32,
   queueStatus: 2,
   clientNotification: 2,
 };
@@ -22,7 +31,11 @@ const QUEUE_LIMITS: Partial<Record<NonNullable<OutFrame["case"]>, number>> = {
 export class ClientPort {
   #client: Client | undefined;
   #isReady = false;
-  #waiting: OutFrame[] = [];
+  readonly #waiting: Waiting[] = [];
+  readonly #counts = new Map<Kind | undefined, number>();
+
+  /** `onContact` is called whenever the client is given something to react to. */
+  constructor(private readonly onContact?: () => void) {}
 
   get client(): Client | undefined {
     return this.#client;
@@ -38,32 +51,67 @@ export class ClientPort {
     const client = this.#client;
     this.#client = undefined;
     this.#isReady = false;
+    this.onContact?.();
     client?.dropped();
   }
 
   /** Forgets everything, as a restart does. */
   reset(): void {
-    this.#waiting = [];
+    this.#takeWaiting();
     this.drop();
   }
 
   sendHandshake(frames: readonly OutFrame[]): void {
     for (const frame of frames) this.#deliver(frame);
     this.#isReady = true;
-    for (const frame of this.#waiting.splice(0)) this.#deliver(frame);
+    for (const { make } of this.#takeWaiting()) this.#deliver(make());
   }
 
+  /** When too many frames wait, the oldest of the kind goes. */
   send(frame: OutFrame): void {
-    if (this.#isReady) {
-      this.#deliver(frame);
+    if (this.#isReady) this.#deliver(frame);
+    else this.#hold({ kind: frame.case, make: () => frame }, true);
+  }
+
+  /** When too many packets wait, a text takes the place of the oldest, and any other is dropped. */
+  sendPacket(portnum: number, make: () => MeshPacket): void {
+    if (this.#isReady) this.#deliver({ case: "packet", value: make() });
+    else {
+      const waiting: Waiting = { kind: "packet", make: () => ({ case: "packet", value: make() }) };
+      this.#hold(waiting, portnum === PortNum.TEXT_MESSAGE_APP);
+    }
+  }
+
+  /** Sends the frame that `work` gives ahead of those that it sends on the way. */
+  sendFirst(work: () => OutFrame): void {
+    if (!this.#isReady) {
+      this.send(work());
       return;
     }
-    const alike = this.#waiting.filter((other) => other.case === frame.case);
-    const oldest = frame.case && alike.length >= (QUEUE_LIMITS[frame.case] ?? 1) ? alike[0] : undefined;
-    this.#waiting = [...this.#waiting.filter((other) => other !== oldest), frame];
+    this.#isReady = false;
+    this.sendHandshake([work()]);
+  }
+
+  #hold(waiting: Waiting, evicts: boolean): void {
+    const { kind } = waiting;
+    const count = this.#counts.get(kind) ?? 0;
+    if (count < ((kind && QUEUE_LIMITS[kind]) ?? 1)) this.#counts.set(kind, count + 1);
+    else if (evicts)
+      this.#waiting.splice(
+        this.#waiting.findIndex((other) => other.kind === kind),
+        1,
+      );
+    else return;
+    this.#waiting.push(waiting);
+  }
+
+  #takeWaiting(): Waiting[] {
+    this.#counts.clear();
+    return this.#waiting.splice(0);
   }
 
   #deliver(payloadVariant: OutFrame): void {
+    this.onContact?.();
     this.#client?.deliver(toBinary(FromRadioSchema, create(FromRadioSchema, { payloadVariant })));
   }
 }

@@ -4,6 +4,7 @@ import { NONCE_ONLY_PEERS, NONCE_WITHOUT_PEERS } from "../firmware/live.ts";
 import {
   type DeviceMetadata,
   DeviceMetadataSchema,
+  type DeviceMetrics,
   ExcludedModules,
   type FromRadioSchema,
 } from "../firmware/protobufs.ts";
@@ -32,12 +33,12 @@ export function metadataOf({ build, ram }: Device): DeviceMetadata {
 }
 
 /** What the radio sends for `want_config_id`, with its gaps and its one lie. */
-export function handshakeFrames(device: Device, nonce: number): OutFrame[] {
+export function handshakeFrames(device: Device, nonce: number, deviceMetrics?: DeviceMetrics): OutFrame[] {
   const { build, listedOwner } = device;
   const ram = copySettings(device.ram);
   ram.config.power.lsSecs = isRouter(ram.config.device.role, build.version) ? DAY : 300;
 
-  const self = { num: build.nodeNumber, user: listedOwner, position: ram.location, isFavorite: true };
+  const self = { num: build.nodeNumber, user: listedOwner, position: ram.location, deviceMetrics, isFavorite: true };
   const own: OutFrame = { case: "nodeInfo", value: self };
   const peers = nonce === NONCE_WITHOUT_PEERS ? [] : ram.peers.map((value): OutFrame => ({ case: "nodeInfo", value }));
   const complete: OutFrame = { case: "configCompleteId", value: nonce };

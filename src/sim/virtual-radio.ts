@@ -1,16 +1,20 @@
+import { randomInt } from "node:crypto";
 import { boot, deviceWith, freshDevice } from "../firmware/boot.ts";
 import { tryDecode } from "../firmware/decode.ts";
 import type { Build, Device, KeySource, Outcome } from "../firmware/device.ts";
-import { type AdminRequest, LogLevel, ToRadioSchema } from "../firmware/protobufs.ts";
+import { type AdminRequest, type LogLevel, ToRadioSchema } from "../firmware/protobufs.ts";
 import type { Settings } from "../firmware/settings.ts";
 import { NEWEST_VERSION } from "../firmware/version.ts";
 import { applyWrite } from "../firmware/write.ts";
 import type { Clock } from "../support/clock.ts";
+import { Air, type Station, type Traffic } from "./air.ts";
+import { startChatter } from "./chatter.ts";
 import { type Client, ClientPort } from "./client-port.ts";
 import type { Fault, FaultPlan } from "./faults.ts";
-import { handshakeFrames } from "./handshake-frames.ts";
-import { queueStatus } from "./packets.ts";
 import { Router } from "./router.ts";
+import type { Environment } from "./telemetry.ts";
+import { type Tuner, tunerOf } from "./tuner.ts";
+import { actOnWrite } from "./write-effects.ts";
 
 export interface RadioOptions extends Partial<Build> {
   clock: Clock;
@@ -22,30 +26,38 @@ export interface RadioOptions extends Partial<Build> {
   bootMs?: number;
   faults?: FaultPlan;
   newPrivateKey?: KeySource;
+  /** False for a board with no GPS or network, whose time is 0 after each boot until `set_time_only`. */
+  knowsTime?: boolean;
 }
 
 export const FIRST_NODE_NUMBER = 0x11223301;
 
-const HEARTBEAT_FOR_NODE_INFO = 1;
-
 /** A radio that runs the firmware model: power, restarts and one client at a time. */
 export class VirtualRadio {
-  device: Device;
   faults: FaultPlan | undefined;
   readonly clock: Clock;
-  readonly port = new ClientPort();
+  readonly port = new ClientPort(() => this.station.air.stir());
   /** Restarts of any cause, and the admin writes that reached the firmware. */
   readonly stats = { reboots: 0, crashes: 0, writes: 0, adminMessages: 0 };
+  /** A level above 100 means external power. */
+  battery = { level: 101, voltage: 4.2 };
+  /** What its sensors read, if it has any. */
+  environment: Environment | undefined;
+  /** When it last sent its NodeInfo. */
+  announcedAt = Number.NEGATIVE_INFINITY;
+  station: Station;
+  router: Router;
+  tuner!: Tuner;
+  #device!: Device;
   #state: "up" | "booting" | "hung" | "off" = "up";
   #bluetoothOff = false;
-  #router: Router;
   readonly #timers = new Set<() => void>();
   #cancelReboot: (() => void) | undefined;
   #cancelShutdown: (() => void) | undefined;
   #bootWaiters: (() => void)[] = [];
 
   constructor(private readonly options: RadioOptions) {
-    const { clock, settings, rebootDelayMs, bootMs, faults, newPrivateKey, ...traits } = options;
+    const { clock, settings, rebootDelayMs, bootMs, faults, newPrivateKey, knowsTime, ...traits } = options;
     const build = {
       ...traits,
       version: traits.version ?? NEWEST_VERSION,
@@ -56,7 +68,42 @@ export class VirtualRadio {
       : freshDevice(build, newPrivateKey);
     this.clock = clock;
     this.faults = faults;
-    this.#router = new Router(this);
+    this.station = new Air({ clock, seed: randomInt(2 ** 32), medium: "none", chatter: "none" }).admit(this);
+    this.router = new Router(this, knowsTime ?? true);
+  }
+
+  get device(): Device {
+    return this.#device;
+  }
+
+  set device(device: Device) {
+    this.#device = device;
+    this.tuner = tunerOf(device, this.tuner);
+  }
+
+  get publicKey(): Uint8Array {
+    return this.device.ram.config.security.publicKey;
+  }
+
+  /** What it has sent and heard, across restarts. */
+  get traffic(): Traffic {
+    return this.station.traffic;
+  }
+
+  /** The firmware frames its log for a serial client only. */
+  get isLogging(): boolean {
+    return this.port.client?.via === "serial" && this.device.ram.config.security.debugLogApiEnabled;
+  }
+
+  log(level: LogLevel, source: string, message: string): void {
+    if (!this.isLogging) return;
+    this.port.send({ case: "logRecord", value: { level, source, message, time: this.router.time.seconds() } });
+  }
+
+  /** For `VirtualMesh.join`. */
+  enter(air: Air): void {
+    this.station = air.admit(this);
+    if (this.isUp) startChatter(this.router);
   }
 
   get nodeNumber(): number {
@@ -83,12 +130,8 @@ export class VirtualRadio {
   receive(client: Client, bytes: Uint8Array): void {
     if (!this.isUp || this.port.client !== client) return;
     if (client.via === "serial" && !this.device.ram.config.security.serialEnabled) return;
-    const message = tryDecode(ToRadioSchema, bytes)?.payloadVariant;
-    if (message?.case === "packet") this.#router.fromClient(message.value);
-    else if (message?.case === "wantConfigId") this.port.sendHandshake(handshakeFrames(this.device, message.value));
-    else if (message?.case === "disconnect") this.port.drop();
-    else if (message?.case === "heartbeat" && message.value.nonce !== HEARTBEAT_FOR_NODE_INFO)
-      this.port.send(queueStatus());
+    const message = tryDecode(ToRadioSchema, bytes);
+    if (message) this.router.client.take(message);
   }
 
   /** Carries out an admin write, as if somebody's phone had sent it. */
@@ -97,10 +140,7 @@ export class VirtualRadio {
     const { rebootIn, shutdownIn } = outcome;
     this.device = outcome.device;
     this.stats.writes++;
-    for (const { text, isError } of outcome.warnings) {
-      const value = { level: isError ? LogLevel.ERROR : LogLevel.WARNING, message: text };
-      this.port.send({ case: "clientNotification", value });
-    }
+    actOnWrite(this.router, request, outcome);
     if (outcome.bluetoothOff) {
       this.#bluetoothOff = true;
       if (this.port.client?.via === "bluetooth") this.port.drop();
@@ -119,6 +159,7 @@ export class VirtualRadio {
 
   nextFault(request: AdminRequest): Fault | undefined {
     this.stats.adminMessages++;
+    if (this.faults) this.station.air.stir();
     return this.faults?.(request, this.stats.adminMessages);
   }
 
@@ -145,7 +186,8 @@ export class VirtualRadio {
     this.later(this.options.bootMs ?? 50, () => {
       this.#state = "up";
       this.#bluetoothOff = false;
-      this.#router = new Router(this);
+      this.router = new Router(this, this.options.knowsTime ?? true);
+      startChatter(this.router);
       for (const callback of this.#bootWaiters.splice(0)) callback();
     });
   }
@@ -167,6 +209,7 @@ export class VirtualRadio {
 
   #stop(state: "hung" | "off"): void {
     this.#state = state;
+    this.router.stop();
     for (const cancel of this.#timers) cancel();
   }
 }

@@ -46,7 +46,7 @@ function maskBrokenKeys({ payloadVariant: { case: name, value } }) {
 }
 
 /** What matters in a frame. Left out: queue levels, file sizes, clocks, packet ids, passkeys, wording and broadcasts. */
-function essenceOf(bytes, sentIds) {
+export function essenceOf(bytes, sentIds) {
   const message = fromBinary(FromRadioSchema, bytes);
   const { case: kind, value } = message.payloadVariant;
   if (kind === "fileInfo") return undefined;
