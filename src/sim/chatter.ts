@@ -8,6 +8,7 @@ import { telemetryData } from "./telemetry.ts";
 
 const FIRST_MS = 30_000;
 const SPACING_MS = 15_000;
+const FIGURES_MS = 60_000;
 /** The longest wait that a system timer takes. Anything longer is as good as never. */
 const LONGEST_MS = MAX_INTERVAL;
 
@@ -37,4 +38,9 @@ export function startChatter(router: Router): void {
     };
     radio.later(FIRST_MS + index * SPACING_MS, beat);
   }
+  const showFigures = (): void => {
+    router.client.showFigures();
+    radio.later(FIGURES_MS, showFigures);
+  };
+  if (chatter === "periodic") radio.later(FIGURES_MS, showFigures);
 }

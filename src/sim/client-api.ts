@@ -8,7 +8,7 @@ import { announce } from "./node-info.ts";
 import { type Data, dataOf, MAX_HOPS, type Outgoing, queueStatus, routingData } from "./packets.ts";
 import type { Router } from "./router.ts";
 import { send } from "./sending.ts";
-import { answerTelemetry, deviceMetricsOf } from "./telemetry.ts";
+import { answerTelemetry, deviceMetricsOf, telemetryData } from "./telemetry.ts";
 
 const HEARTBEAT_FOR_NODE_INFO = 1;
 const LOCAL_QUEUE_SLOTS = 4;
@@ -78,25 +78,24 @@ export class ClientApi {
   }
 
   /** Gives the client a packet from its own radio that answers `request`. */
-  answer(
-    { id: requestId, channel, insistsOnPki }: Pick<Outgoing, "id" | "channel" | "insistsOnPki">,
-    data: Data,
-  ): void {
-    const { radio, time, transmitter } = this.router;
-    const { nodeNumber } = radio;
-    const id = radio.station.air.newPacketId();
-    const header = {
-      from: nodeNumber,
-      to: nodeNumber,
-      id,
-      channel,
-      pkiEncrypted: insistsOnPki,
-      rxTime: time.seconds(),
-    };
-    radio.port.send(queueStatus(id, 0, transmitter.length));
-    radio.port.sendPacket(data.portnum, () =>
-      create(MeshPacketSchema, { ...header, payloadVariant: { case: "decoded", value: { ...data, requestId } } }),
-    );
+  answer({ id, channel, insistsOnPki }: Pick<Outgoing, "id" | "channel" | "insistsOnPki">, data: Data): void {
+    const { radio, transmitter } = this.router;
+    const header = { to: radio.nodeNumber, id: radio.station.air.newPacketId(), channel, pkiEncrypted: insistsOnPki };
+    radio.port.send(queueStatus(header.id, 0, transmitter.length));
+    this.#give(header, { ...data, requestId: id });
+  }
+
+  /** Gives the client, if there is one, the radio's battery and channel figures. They do not go on the air. */
+  showFigures(): void {
+    const { port, station } = this.router.radio;
+    if (port.client) this.#give({ to: BROADCAST, id: station.air.newPacketId() }, telemetryData(this.router));
+  }
+
+  #give(header: Pick<MeshPacket, "to" | "id">, value: Data): void {
+    const { radio, time } = this.router;
+    const packet = { ...header, from: radio.nodeNumber, rxTime: time.seconds() };
+    const make = (): MeshPacket => create(MeshPacketSchema, { ...packet, payloadVariant: { case: "decoded", value } });
+    radio.port.sendPacket(value.portnum, make);
   }
 
   #route({ to, id, channel, publicKey, pkiEncrypted, ...sent }: MeshPacket, data: Data): number {

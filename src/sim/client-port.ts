@@ -88,8 +88,10 @@ export class ClientPort {
       this.send(work());
       return;
     }
+    const client = this.#client;
     this.#isReady = false;
-    this.sendHandshake([work()]);
+    const frame = work();
+    if (this.#client === client) this.sendHandshake([frame]);
   }
 
   #hold(waiting: Waiting, evicts: boolean): void {

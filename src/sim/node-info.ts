@@ -9,7 +9,7 @@ import type { Data, Heard } from "./packets.ts";
 import { isBackbone } from "./relaying.ts";
 import type { Router } from "./router.ts";
 import type { VirtualRadio } from "./virtual-radio.ts";
-import { wirePacket } from "./wire.ts";
+import { showToClient } from "./wire.ts";
 
 const MINUTE = 60_000;
 /** A radio sends its NodeInfo no more often than this, across restarts too. */
@@ -66,7 +66,7 @@ export function hearNodeInfo(router: Router, heard: Heard): Handling {
   const now = radio.clock.now();
   const isForOthers = to !== BROADCAST && to !== radio.nodeNumber;
   if (learnUser(radio, from, user, heard.channel ?? 0)) {
-    if (isForOthers) radio.port.sendPacket(data.portnum, () => wirePacket(heard, router.time.seconds()));
+    if (isForOthers) showToClient(router, heard);
     if (now - router.peersSavedAt >= MINUTE) {
       savePeers(radio);
       router.peersSavedAt = now;

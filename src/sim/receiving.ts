@@ -13,7 +13,7 @@ import type { Router } from "./router.ts";
 import { noteSighting, sightingOf } from "./sending.ts";
 import { withHop } from "./traceroute.ts";
 import type { VirtualRadio } from "./virtual-radio.ts";
-import { wirePacket } from "./wire.ts";
+import { showToClient } from "./wire.ts";
 
 export function receive(router: Router, packet: AirPacket, signal: Signal, airtimeMs: number): void {
   const { radio, retries } = router;
@@ -74,7 +74,7 @@ function show(router: Router, heard: Heard): void {
   const { radio } = router;
   const isFromPeer = heard.channel !== undefined && heard.packet.content.from !== radio.nodeNumber;
   if (isFromPeer && !noteHeard(radio, heard).user) greet(router, heard);
-  radio.port.sendPacket(heard.packet.content.data.portnum, () => wirePacket(heard, router.time.seconds()));
+  showToClient(router, heard);
 }
 
 function receiveAgain(router: Router, packet: AirPacket, signal: Signal, sighting: Sighting): void {

@@ -17,6 +17,10 @@ export function tunerOf({ ram, build, inTransaction }: Device, before?: Tuner): 
   if (inTransaction && before) return { ...before, ignored };
   const tuning = tuningOf(ram, build.version);
   const { frequencyMhz, modem } = tuning;
-  const frequency = (Math.round(frequencyMhz * 1e4) * 2000 + Math.round(modem.bandwidthKhz)) * 16 + modem.spreadFactor;
+  // A small offset only corrects a crystal: LoRa receives within a quarter of its bandwidth.
+  const { frequencyOffset } = ram.config.lora;
+  const centreMhz = frequencyMhz - (Math.abs(frequencyOffset) * 1000 < modem.bandwidthKhz / 4 ? frequencyOffset : 0);
+  const frequency =
+    (Math.round(centreMhz * 1e3 + 0.25) * 2000 + Math.round(modem.bandwidthKhz)) * 16 + modem.spreadFactor;
   return { tuning, frequency, keyring: keyringOf(ram, build.version), ignored };
 }

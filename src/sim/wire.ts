@@ -4,6 +4,7 @@ import { create, toBinary } from "@bufbuild/protobuf";
 import { tryDecode } from "../firmware/decode.ts";
 import { DataSchema, type MeshPacket, MeshPacketSchema } from "../firmware/protobufs.ts";
 import type { ChannelLock, Content, Data, Heard } from "./packets.ts";
+import type { Router } from "./router.ts";
 
 type Header = Pick<Content, "from" | "id">;
 
@@ -12,6 +13,11 @@ const REMEMBERED_PKI_PACKETS = 256;
 
 /** The runtime has no AES-CCM. A PKI packet leaves as filler of the right size, and is known by that if it comes back. */
 const pkiPackets = new Map<string, Content>();
+
+export function showToClient({ radio, time }: Router, heard: Heard): void {
+  const rxTime = time.seconds();
+  radio.port.sendPacket(heard.packet.content.data.portnum, () => wirePacket(heard, rxTime));
+}
 
 /** A packet as the radio that heard it hands it on: in clear, if it had the key. */
 export function wirePacket({ packet, signal, channel }: Heard, rxTime: number): MeshPacket {
