@@ -28,6 +28,12 @@ export function tuningOf(settings: Settings, version: Version): Tuning {
   return { band, modem, slots, slot: index + 1, frequencyMhz: Number((centre + lora.frequencyOffset).toFixed(4)) };
 }
 
+/** Such as `869.525 MHz (slot 1 of 1, LongFast)`. */
+export function describeTuning({ frequencyMhz, slot, slots, modem }: Tuning): string {
+  const custom = `${modem.bandwidthKhz} kHz SF${modem.spreadFactor}`;
+  return `${frequencyMhz} MHz (slot ${slot} of ${slots}, ${modem.name === "Custom" ? custom : modem.name})`;
+}
+
 /** The channel whose name picks the frequency. */
 export function primaryOf({ channels }: Settings): Channel | undefined {
   return channels.findLast((channel) => channel.role === ChannelRole.PRIMARY) ?? channels[0];

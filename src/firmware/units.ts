@@ -1,5 +1,6 @@
 import { type Field, fieldsOf, slotOf } from "./fields.ts";
 import { isInSync } from "./in-sync.ts";
+import { FIXED_POSITION } from "./paths.ts";
 import type { AdminRequest } from "./protobufs.ts";
 import { CONFIG_SECTIONS, copySettings, MODULE_SECTIONS, type Settings, wrapConfig, wrapModule } from "./settings.ts";
 import type { Desired } from "./values.ts";
@@ -51,11 +52,21 @@ export function overlayWrite(
   now: Settings,
   version: Version,
 ): AdminRequest | undefined {
+  // The flag has a request of its own, which spares the reboot of writing its section.
+  if (unit === "location" && desired.get(FIXED_POSITION) !== undefined) {
+    const [isFixed, wantsFixed] = [now.config.position.fixedPosition, desired.get(FIXED_POSITION)];
+    if (!wantsFixed) return isFixed ? { case: "removeFixedPosition", value: true } : undefined;
+    if (!isFixed && desired.has("location.lat")) return setterFor(unit, overlay(unit, desired, now, version));
+  }
   if (outOfSync(unit, desired, now, version).length === 0) return undefined;
+  return setterFor(unit, overlay(unit, desired, now, version));
+}
+
+function overlay(unit: string, desired: Desired, now: Settings, version: Version): Settings {
   const next = copySettings(now);
   // Twice, because what 0 stands for depends on the region and preset in the same write.
   for (let pass = 0; pass < 2; pass++) {
     for (const field of outOfSync(unit, desired, next, version)) field.write(next, desired.get(field.path) ?? 0);
   }
-  return setterFor(unit, next);
+  return next;
 }

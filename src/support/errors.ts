@@ -10,6 +10,7 @@ export type ErrorCode =
   | "refused"
   | "wrong-radio"
   | "unsupported"
+  | "locked"
   | "stale-plan"
   | "not-verified";
 
@@ -38,4 +39,15 @@ export function messageOf(error: unknown): string {
 /** The operating system's code for a failed call, such as `ENOENT`. */
 export function systemCodeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error && typeof error.code === "string" ? error.code : undefined;
+}
+
+/** Runs `work`, and gives the {@link FleetError} that it fails with, if any. Anything else is a bug, and is thrown on. */
+export async function failureOf(work: () => Promise<unknown>): Promise<FleetError | undefined> {
+  try {
+    await work();
+    return undefined;
+  } catch (error) {
+    if (error instanceof FleetError) return error;
+    throw error;
+  }
 }

@@ -60,3 +60,13 @@ export function alignColumns(rows: readonly (readonly string[])[]): string[] {
       .trimEnd(),
   );
 }
+
+/** JSON for a terminal or a file. `JSON.stringify` leaves some characters that a terminal obeys. */
+export function formatJson(value: unknown, indent = 2): string {
+  return `${JSON.stringify(value, null, indent).split("\n").map(printable).join("\n")}\n`;
+}
+
+/** Names with commas between them, and past `most` only a count of the rest. */
+export function listNames(names: readonly string[], most = 40): string {
+  return `${names.slice(0, most).join(", ")}${names.length > most ? ` and ${names.length - most} more` : ""}`;
+}
