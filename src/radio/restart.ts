@@ -1,6 +1,8 @@
+import type { AdminRequest } from "../firmware/protobufs.ts";
 import { within } from "../support/clock.ts";
 import { FleetError, hasCode } from "../support/errors.ts";
 import type { Admin } from "./admin.ts";
+import { describeRequest } from "./trace.ts";
 
 /** The firmware restarts by itself this long after a rebooting write or a commit. */
 const FIRMWARE_DELAY_MS = 7000;
@@ -38,4 +40,16 @@ export async function waitUntilDown(admin: Admin): Promise<void> {
     await session.close();
   }
   throw new FleetError("not-verified", "The radio did not restart. Restart it by hand, then run fleet plan.");
+}
+
+/** Sends a write that turns Bluetooth off before it is answered. The link's end is the only sign that it was taken. */
+export async function sendUnanswerable(admin: Admin, request: AdminRequest): Promise<void> {
+  const { session } = admin;
+  await admin.tell(request);
+  const hasEnded = await within(
+    session.options.clock,
+    PATIENCE_MS,
+    session.ended.then(() => true),
+  );
+  if (!hasEnded) throw new FleetError("timeout", `The radio did not act on ${describeRequest(request)}.`);
 }
