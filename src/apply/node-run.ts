@@ -1,0 +1,197 @@
+import type { Live } from "../firmware/live.ts";
+import { formatNodeId } from "../firmware/node-id.ts";
+import { type Desired, sameValue } from "../firmware/values.ts";
+import type { NodePlan, Round } from "../plan/plan.ts";
+import { planNode } from "../plan/plan-node.ts";
+import { findMismatches } from "../plan/verify.ts";
+import { FleetError, failureOf, hasCode, messageOf } from "../support/errors.ts";
+import type { Access } from "./access.ts";
+import type { Context } from "./context.ts";
+import { appendHistory, type HistoryEntry } from "./history.ts";
+import { clearUnfinished, type Unfinished, writeUnfinished } from "./journal.ts";
+import { saveSnapshot } from "./snapshot.ts";
+import { isAbsence, recordFailure, type Target } from "./target.ts";
+
+const ATTEMPTS = 3;
+const STALE = "The radio has changed since the plan was shown, so nothing was written. Run apply again.";
+
+/** One node's apply, in steps that a cutover can interleave with those of other nodes. */
+export class NodeRun {
+  /** The journal's entry, from the first write on. */
+  entry: Unfinished | undefined;
+  /** Whether rounds are left that wait for an admin's new key. */
+  isWaiting = false;
+  #goal: Desired;
+  #live: Live | undefined;
+  #rounds: Round[] = [];
+  /** The round that has been finished and not yet read back. */
+  #unverified: Round | undefined;
+  #isApproved = false;
+
+  constructor(
+    private readonly context: Context,
+    readonly target: Target,
+    private readonly access: Access,
+    private readonly commit: string | null,
+  ) {
+    // What the plan added, such as the options that follow a channel, could not be worked out again half way.
+    this.#goal = new Map([...target.desired, ...(target.plan?.desired ?? [])]);
+  }
+
+  /** The radio as it was last read. */
+  get live(): Live | undefined {
+    return this.#live;
+  }
+
+  /** Reads the radio and plans again, for the declared values or for a detour. The first plan must be the one shown. */
+  async aim(detour?: Desired): Promise<NodePlan> {
+    const { plan: shown, circumstances, desired, unfinished } = this.target;
+    const goal = detour ?? (this.#isApproved ? this.#goal : desired);
+    this.#progress("reading");
+    const live = await this.access.read(goal);
+    const plan = planNode(goal, live, { ...circumstances, mustCommit: (this.entry ?? unfinished)?.uncommitted });
+    if (!this.#isApproved && !detour && shown && !sameValue(plan.changes, shown.changes))
+      throw new FleetError("stale-plan", STALE);
+    if (plan.errors.length > 0) throw new FleetError("refused", plan.errors.join(" "));
+    [this.#isApproved, this.#live, this.#rounds, this.#unverified] = [true, live, plan.rounds, undefined];
+    return plan;
+  }
+
+  /** Takes new values for those that were stand-ins. */
+  learn(values: Desired): void {
+    this.#goal = new Map([...this.#goal, ...values]);
+  }
+
+  /** Journals the next round and stages it. A round that the radio refuses is thrown away. */
+  async stage(): Promise<void> {
+    const [[round], live] = [this.#rounds, this.#live];
+    if (!round || !live) return;
+    this.note({
+      uncommitted: round.mode === "transaction" || Boolean((this.entry ?? this.target.unfinished)?.uncommitted),
+    });
+    try {
+      await this.access.stage(round, live);
+    } catch (error) {
+      if (!isAbsence(error)) await failureOf(() => this.discard());
+      throw error;
+    }
+  }
+
+  async finish(): Promise<void> {
+    const [[round], live] = [this.#rounds, this.#live];
+    if (!round || !live) return;
+    await this.#pastCut(round, () => this.access.finish(round, live));
+    // A commit also saves what an interrupted apply left, and none of that has been seen to last.
+    if (this.target.unfinished?.uncommitted) this.target.remote?.forget();
+    this.#unverified = this.#rounds.shift();
+  }
+
+  async discard(): Promise<void> {
+    if (!this.entry?.uncommitted) return;
+    this.#progress("restarting to discard");
+    await this.access.discard();
+    await this.access.read(new Map());
+    this.note({ uncommitted: false });
+  }
+
+  /** Does whatever is left until the radio has read back as planned. A lost link is taken up again, a few times. */
+  async converge(detour?: Desired): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        const isOnTrack = this.#unverified !== undefined;
+        await this.#verify();
+        if (!isOnTrack || detour) await this.aim(detour);
+        while (this.#rounds[0] && !this.#rounds[0].awaitsKeys) {
+          await this.stage();
+          await this.finish();
+          await this.#verify();
+        }
+        this.isWaiting = this.#rounds.length > 0;
+        return;
+      } catch (error) {
+        // Over the air every request has had its own many tries.
+        const mayPass = hasCode(error, "link-lost") || (hasCode(error, "timeout") && !this.target.remote);
+        if (!mayPass || attempt === ATTEMPTS) throw error;
+      }
+    }
+  }
+
+  close(): Promise<void> {
+    return this.access.close();
+  }
+
+  /** Changes the journal's entry. The first call takes the snapshot. */
+  note(changes: Partial<Unfinished>): void {
+    const { state, clock } = this.context;
+    const { node, unfinished, report } = this.target;
+    const live = this.#live;
+    if (!this.entry && unfinished) {
+      appendHistory(state, { ...this.#historyOf(unfinished), outcome: "interrupted", changes: [] });
+      if (unfinished.node !== node.name) clearUnfinished(state, unfinished);
+    }
+    // The state to go back to is the one before the interrupted apply, not the half-written one.
+    const isResumed = unfinished?.node === node.name && unfinished.id === report.id;
+    const start = (): Unfinished => ({
+      ...unfinished,
+      node: node.name,
+      id: report.id ?? "",
+      startedAt: new Date(clock.now()).toISOString(),
+      snapshot: isResumed || !live ? (unfinished?.snapshot ?? "") : saveSnapshot(state, node.name, live, clock.now()),
+      commit: this.commit,
+      uncommitted: unfinished?.uncommitted ?? false,
+    });
+    const entry = { ...(this.entry ?? start()), ...changes };
+    if (!sameValue(entry, this.entry)) writeUnfinished(state, entry);
+    this.entry = entry;
+  }
+
+  /** Ends the run: the report, the history, and the journal unless something is still in doubt. */
+  settle(error?: unknown, outcome: HistoryEntry["outcome"] = error ? "failed" : "applied"): void {
+    const { report, unfinished } = this.target;
+    const { state } = this.context;
+    if (error) recordFailure(this.target, error);
+    else Object.assign(report, { status: this.entry ? "applied" : "in-sync", errors: [] });
+    Object.assign(report, this.access.cost, { estimate: undefined });
+    report.notes.push(...[...this.access.warnings].map((warning) => `The radio says: ${warning}`));
+    if (this.#live) [this.target.live, report.id] = [this.#live, formatNodeId(this.#live.build.nodeNumber)];
+    if (this.entry) appendHistory(state, { ...this.#historyOf(this.entry), outcome });
+    const open = this.entry ?? (error ? undefined : unfinished);
+    const isInDoubt = error && (open?.uncommitted || open?.air || isAbsence(error));
+    if (open && !isInDoubt) clearUnfinished(state, open);
+    this.#progress();
+  }
+
+  async #verify(): Promise<void> {
+    const [round, before] = [this.#unverified, this.#live];
+    if (!round || !before) return;
+    this.#progress("reading back");
+    const after = await this.#pastCut(round, () => this.access.read(this.#goal));
+    [this.#live, this.#unverified] = [after, undefined];
+    // Only in memory: the entry is about to be removed, or written again for the next round.
+    if (this.entry) this.entry = { ...this.entry, uncommitted: false, air: undefined };
+    this.target.report.mismatches = findMismatches(round, before, after);
+    if (this.target.report.mismatches.length > 0)
+      throw new FleetError("not-verified", "The radio did not read back as planned.");
+  }
+
+  async #pastCut<T>(round: Round, work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } catch (error) {
+      if (!round.cutsLink || !(error instanceof FleetError)) throw error;
+      const advice = `Check it over another link, with fleet plan ${this.target.node.name} --connect URL.`;
+      throw new FleetError(
+        "not-verified",
+        `The last change was one that can cut this link, and it could not be read back. ${advice} ${messageOf(error)}`,
+      );
+    }
+  }
+
+  #historyOf({ startedAt, node, id, commit, snapshot }: Unfinished): Omit<HistoryEntry, "outcome"> {
+    return { at: startedAt, node, id, commit, snapshot, ...this.access.cost, changes: this.target.report.changes };
+  }
+
+  #progress(text?: string): void {
+    this.context.onProgress?.(this.target.node.name, text);
+  }
+}

@@ -1,0 +1,159 @@
+import type { Desired } from "../firmware/values.ts";
+import type { NodeSpec } from "../manifest/fleet.ts";
+import { resolveSecrets } from "../manifest/resolve.ts";
+import { planNode } from "../plan/plan-node.ts";
+import { REPORT_VERSION, type Report } from "../plan/report.ts";
+import { Accesses } from "./accesses.ts";
+import { AdminKeys, publicKeyOf } from "./admin-keys.ts";
+import type { Context } from "./context.ts";
+import { type Cutover, findCutovers } from "./find-cutovers.ts";
+import { readJournal } from "./journal.ts";
+import { guardMesh } from "./mesh-guards.ts";
+import { contactsOf, describeUnfinished, planTarget } from "./plan-target.ts";
+import { RemoteAccess } from "./remote.ts";
+import { forEachTarget, readTarget, refuseSharedRadios } from "./survey.ts";
+import { blankReport, recordFailure, refuse, type Target } from "./target.ts";
+
+export interface PlanOptions {
+  allowLockout?: boolean;
+  /** Write the declared values that cannot be read back. */
+  rewrite?: boolean;
+  /** Lock the nodes, as an apply must before it reads them. Call `release` on the plan afterwards. */
+  exclusive?: boolean;
+}
+
+/** What is to be done to some nodes. No link is open while it waits. */
+export interface FleetPlan {
+  context: Context;
+  options: PlanOptions;
+  targets: Target[];
+  cutovers: Cutover[];
+  accesses: Accesses;
+  report: Report;
+  madeAt: number;
+  release(): Promise<void>;
+}
+
+/** Reads these nodes' radios and plans each. One that cannot be read or planned is reported, and stops no other. */
+export async function planFleet(
+  context: Context,
+  nodes: readonly NodeSpec[],
+  options: PlanOptions = {},
+): Promise<FleetPlan> {
+  const accesses = new Accesses(context, options.exclusive);
+  try {
+    const desired = await resolveSecrets(
+      nodes.filter(({ address, via }) => address || via),
+      context.readSecret,
+      context.onWarning,
+    );
+    const targets = makeTargets(context, nodes, desired, accesses, options);
+    await readTargets(context, targets, accesses);
+    await planTargets(context, targets, accesses);
+    guardMesh(context.fleet, targets);
+    const cutovers = findCutovers(context, targets, accesses, options.allowLockout ?? false);
+    for (const target of targets) enforceGuards(target, options);
+    const report: Report = {
+      version: REPORT_VERSION,
+      nodes: targets.map((target) => target.report),
+      notes: cutovers.map(({ description }) => description),
+    };
+    await accesses.close();
+    return {
+      context,
+      options,
+      targets,
+      cutovers,
+      accesses,
+      report,
+      madeAt: context.clock.now(),
+      release: () => accesses.release(),
+    };
+  } catch (error) {
+    await accesses.release();
+    throw error;
+  }
+}
+
+function makeTargets(
+  context: Context,
+  nodes: readonly NodeSpec[],
+  desired: Map<string, Desired>,
+  accesses: Accesses,
+  { rewrite }: PlanOptions,
+): Target[] {
+  const contacts = contactsOf(context.fleet);
+  const behind = Map.groupBy(context.fleet.nodes.values(), (node) => accesses.gatewayOf(node)?.name);
+  return nodes.map((node) => {
+    const values = desired.get(node.name) ?? new Map();
+    const dependants = behind.get(node.name)?.flatMap(({ nodeNumber }) => nodeNumber ?? []);
+    const circumstances = {
+      link: node.address?.kind ?? ("mesh" as const),
+      contacts,
+      dependants,
+      rewrite: new Set(rewrite ? values.keys() : []),
+    };
+    const target: Target = {
+      node,
+      desired: values,
+      circumstances,
+      gateway: accesses.gatewayOf(node),
+      report: blankReport(node),
+    };
+    try {
+      if (desired.has(node.name)) target.access = accesses.to(node);
+      else
+        target.report.notes.push(
+          `It has neither connect nor via. To set it up, run fleet apply ${node.name} --connect URL.`,
+        );
+      if (target.access instanceof RemoteAccess) target.remote = target.access;
+    } catch (error) {
+      recordFailure(target, error);
+    }
+    return target;
+  });
+}
+
+async function readTargets(context: Context, targets: readonly Target[], accesses: Accesses): Promise<void> {
+  const reachable = targets.filter(({ access }) => access);
+  const read = async (target: Target): Promise<void> => target.access && readTarget(context, target, target.access);
+  await forEachTarget(reachable, context.parallel, read, ({ gateway, node }) =>
+    accesses.cabled(gateway ?? node).close(),
+  );
+  refuseSharedRadios(context, targets);
+
+  // By name or by id: a node may have been renamed since, or given another radio.
+  const journal = readJournal(context.state);
+  for (const target of reachable) {
+    const { name, id } = target.report;
+    target.unfinished = journal.find((entry) => entry.id === id) ?? journal.find((entry) => entry.node === name);
+    if (target.unfinished && !target.live) target.report.notes.push(describeUnfinished(target.unfinished));
+  }
+}
+
+async function planTargets(context: Context, targets: readonly Target[], accesses: Accesses): Promise<void> {
+  const adminKeys = new AdminKeys(context, accesses, targets);
+  for (const target of targets) {
+    const { live, remote } = target;
+    if (!live) continue;
+    try {
+      await adminKeys.fillIn(target);
+      await adminKeys.prove(target);
+      if (remote) target.circumstances.gatewayKey = publicKeyOf(remote.lastGateway);
+      // A node's version costs a request, and matters only when there is something to write.
+      const isInSync =
+        remote && !target.unfinished && planNode(target.desired, live, target.circumstances).changes.length === 0;
+      planTarget(target, !remote || isInSync ? live : await remote.withVersion());
+    } catch (error) {
+      recordFailure(target, error);
+    }
+  }
+}
+
+function enforceGuards(target: Target, { allowLockout }: PlanOptions): void {
+  const lockouts = target.report.status === "changes" ? (target.plan?.lockouts ?? []) : [];
+  if (allowLockout) target.report.notes.push(...lockouts.map((lockout) => `Allowed lock-out: ${lockout}`));
+  else if (lockouts.length > 0)
+    refuse(target, ...lockouts.map((lockout) => `Refused without --allow-lockout: ${lockout}`));
+  if (target.report.status === "failed") Object.assign(target.report, { writes: 0, reboots: 0, estimate: undefined });
+}

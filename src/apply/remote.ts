@@ -1,0 +1,119 @@
+import { fieldOf } from "../firmware/fields.ts";
+import type { Live } from "../firmware/live.ts";
+import type { AdminRequest } from "../firmware/protobufs.ts";
+import { WRITE_ORDER } from "../firmware/rehearse.ts";
+import { type Desired, sameValue } from "../firmware/values.ts";
+import { has } from "../firmware/version.ts";
+import type { NodeSpec } from "../manifest/fleet.ts";
+import { contactRequest } from "../plan/peers.ts";
+import type { Round } from "../plan/plan.ts";
+import type { MeshLine } from "../radio/mesh-line.ts";
+import { RemoteAdmin } from "../radio/remote-admin.ts";
+import { unreadNode, withMetadata, withUnit } from "../radio/remote-view.ts";
+import type { Access } from "./access.ts";
+import type { Context } from "./context.ts";
+import { RemoteRound } from "./remote-round.ts";
+
+/** A node reached over the air. Airtime is dear, so a unit is read once, and again only after something has changed it. */
+export class RemoteAccess implements Access {
+  readonly link = "mesh";
+  readonly cost = { writes: 0, reboots: 0 };
+  readonly warnings = new Set<string>();
+  readonly admin: RemoteAdmin;
+  #live: Live | undefined;
+  readonly #fresh = new Set<string>();
+  #round: RemoteRound | undefined;
+
+  constructor(
+    readonly context: Context,
+    readonly node: NodeSpec & { nodeNumber: number },
+    line: MeshLine,
+  ) {
+    this.admin = new RemoteAdmin(line, node.nodeNumber, node.name);
+  }
+
+  /** The gateway's radio, as it was last read. */
+  get lastGateway(): Live | undefined {
+    return this.admin.line.live;
+  }
+
+  async read(desired: Desired | "everything"): Promise<Live> {
+    let live = await this.#known();
+    const managed = desired === "everything" ? WRITE_ORDER : [...desired.keys()].map((path) => fieldOf(path).unit);
+    for (const unit of new Set(managed)) live = await this.unit(unit);
+    // Where no unit has a getter, something must still show that the node is there.
+    return desired === "everything" || this.node.firmware || !this.admin.passkey ? this.withVersion() : live;
+  }
+
+  /** The node with this unit as it is now. */
+  async unit(unit: string): Promise<Live> {
+    const live = await this.#known();
+    if (this.#fresh.has(unit)) return live;
+    this.#live = await withUnit(this.admin, live, unit);
+    this.#fresh.add(unit);
+    return this.#live;
+  }
+
+  /** The node with its firmware version read. Until then it is taken to be the gateway's. */
+  async withVersion(): Promise<Live> {
+    const live = await this.#known();
+    this.#live = live.metadata.firmwareVersion === "" ? await withMetadata(this.admin, live) : live;
+    return this.#live;
+  }
+
+  /** Has these units, or all, read afresh when they are next needed. */
+  forget(units?: Iterable<string>): void {
+    for (const unit of units ?? this.#fresh) this.#fresh.delete(unit);
+  }
+
+  async request(request: AdminRequest): Promise<AdminRequest | undefined> {
+    await this.#known();
+    if (request.case?.startsWith("get")) return this.admin.get(request);
+    this.forget();
+    await this.admin.command(request);
+    return undefined;
+  }
+
+  progress(text: string): void {
+    this.context.onProgress?.(this.node.name, text);
+  }
+
+  async stage(round: Round, live: Live): Promise<void> {
+    this.#round = new RemoteRound(this, round, live);
+    await this.#round.stage();
+  }
+
+  async finish(): Promise<void> {
+    await this.#round?.finish();
+  }
+
+  async discard(): Promise<void> {
+    await this.#round?.discard();
+  }
+
+  /** The link is the gateway's. */
+  async close(): Promise<void> {}
+
+  async #known(): Promise<Live> {
+    this.#live ??= unreadNode(this.node.nodeNumber, await this.#introduce());
+    return this.#live;
+  }
+
+  /** Gives the gateway the declared key as a contact, if it lacks it. This is the one write that a plan can make. */
+  async #introduce(): Promise<Live> {
+    const { admin, live } = await this.admin.line.connection();
+    const { nodeNumber, publicKey, name } = this.node;
+    const peer = live.settings.peers.find(({ num }) => num === nodeNumber);
+    this.admin.likelyRelays = peer?.hopsAway ?? Math.max(3, live.settings.config.lora.hopLimit);
+    const canBeTold = has(live.build.version, "contacts") && !live.settings.config.security.isManaged;
+    if (publicKey && canBeTold && !sameValue(peer?.user?.publicKey, publicKey)) {
+      this.context.trace?.(name, "admin", "giving the gateway this node's public key");
+      // A contact does not replace a key that was once verified by hand.
+      if (peer?.isKeyManuallyVerified) await admin.request({ case: "removeByNodenum", value: nodeNumber });
+      await admin.request(
+        contactRequest(nodeNumber, { longName: peer?.user?.longName, shortName: peer?.user?.shortName, publicKey }),
+      );
+    }
+    return live;
+  }
+}
