@@ -3,12 +3,13 @@ import { sameValue } from "../firmware/values.ts";
 import type { Report } from "../plan/report.ts";
 import { FleetError, failureOf } from "../support/errors.ts";
 import { publicKeyOf } from "./admin-keys.ts";
-import { runCutover } from "./cutover.ts";
-import { depthOf } from "./find-cutovers.ts";
+import { CutoverRun } from "./cutover.ts";
+import { farthestFirst } from "./depth.ts";
+import { membersOf } from "./find-cutovers.ts";
+import { forEachTarget } from "./for-each-target.ts";
 import { NodeRun } from "./node-run.ts";
 import type { FleetPlan } from "./plan-fleet.ts";
 import { undoRun } from "./rollback.ts";
-import { forEachTarget } from "./survey.ts";
 import type { Target } from "./target.ts";
 
 export interface ApplyOptions {
@@ -41,7 +42,7 @@ export async function applyFleet(plan: FleetPlan, options: ApplyOptions = {}): P
   const { context, targets, cutovers, accesses } = plan;
   const { canary = 0, commit = null } = options;
   const maxFailures = Math.max(1, options.maxFailures ?? Number.POSITIVE_INFINITY);
-  const moving = new Set(cutovers.flatMap(({ remote, cabled, gateways }) => [...remote, ...cabled, ...gateways]));
+  const moving = new Set(cutovers.flatMap(membersOf));
   const runs = new Map<Target, NodeRun>();
   for (const target of targets) {
     const takesPart = isDue(target) || (moving.has(target) && target.report.status !== "failed");
@@ -75,21 +76,22 @@ export async function applyFleet(plan: FleetPlan, options: ApplyOptions = {}): P
         });
         await settle(run, error);
       },
-      ({ gateway, node }) => accesses.cabled(gateway ?? node).close(),
+      accesses,
     );
 
   try {
     const gateways = new Set(targets.map(({ gateway }) => gateway?.name));
-    const rank = (target: Target): number =>
-      gateways.has(target.node.name) ? -1 : target.remote ? depthOf(context, target) : 0;
-    const alone = [...runs.keys()].filter((target) => !moving.has(target)).sort((a, b) => rank(b) - rank(a));
+    const rank = ({ node }: Target): number => Number(gateways.has(node.name));
+    const alone = farthestFirst(context.fleet, [...runs.keys()], (target) => target)
+      .filter((target) => !moving.has(target))
+      .sort((a, b) => rank(a) - rank(b));
     await applyEach(alone.slice(0, canary));
     if (failures > 0) halt ??= "a canary failed";
     await applyEach(alone.slice(canary));
 
     for (const cutover of cutovers) {
-      const members = [...cutover.remote, ...cutover.cabled, ...cutover.gateways].filter((target) => runs.has(target));
-      const errors = halt ? undefined : await runCutover(context, cutover, (target) => runs.get(target));
+      const members = membersOf(cutover).filter((target) => runs.has(target));
+      const errors = halt ? undefined : await new CutoverRun(context, cutover, runs).run();
       for (const run of members.map((target) => runs.get(target) as NodeRun))
         await (errors ? settle(run, errors.get(run)) : skip(run.target));
       await accesses.close();

@@ -1,20 +1,17 @@
 import { FIELDS } from "../firmware/fields.ts";
 import type { Live } from "../firmware/live.ts";
 import type { AdminRequest } from "../firmware/protobufs.ts";
-import type { RehearsedWrite } from "../firmware/rehearse.ts";
-import { overlayWrite } from "../firmware/units.ts";
 import type { Desired } from "../firmware/values.ts";
 import type { Dial } from "../link/link.ts";
 import type { NodeSpec } from "../manifest/fleet.ts";
 import type { Round } from "../plan/plan.ts";
 import { needsPeers, pathsToRead } from "../plan/plan-node.ts";
-import { type Connection, connect, untilReachable } from "../radio/connect.ts";
-import { handshake } from "../radio/handshake.ts";
-import { readTruth, readUnit } from "../radio/read.ts";
+import { type Connection, connect, shakeHandsAgain, untilReachable } from "../radio/connect.ts";
+import { readTruth } from "../radio/read.ts";
 import { restart, sendUnanswerable } from "../radio/restart.ts";
 import type { Address, LinkKind } from "../support/address.ts";
-import { hasCode } from "../support/errors.ts";
 import type { Access } from "./access.ts";
+import { writeUnit } from "./cabled-write.ts";
 import type { Context } from "./context.ts";
 
 /** A board takes some seconds to boot, and then to join its WiFi or to be found again by Bluetooth. */
@@ -30,7 +27,7 @@ export class CabledAccess implements Access {
   /** Whatever was read once is read each time, so that it can be compared. */
   readonly #paths = new Set<string>();
   #connection: Connection | undefined;
-  #nodeNumber: number | undefined;
+  #known: Live | undefined;
   #patienceMs = 0;
 
   constructor(
@@ -40,33 +37,33 @@ export class CabledAccess implements Access {
   ) {
     this.link = address.kind;
     this.#dial = context.dialer(address, node);
-    this.#nodeNumber = node.nodeNumber;
   }
 
   /** The open connection, or a new one. Only ever to the radio that answered first. */
   async connection(withPeers = false): Promise<Connection> {
-    if (this.#connection?.session.isOpen) return this.#connection;
+    const open = this.#connection?.session.isOpen ? this.#connection : undefined;
+    if (open && withPeers && open.live.unread.has("favorites")) await shakeHandsAgain(open, true);
+    if (open) return open;
     const { clock, trace } = this.context;
     const options = {
       clock,
       withPeers,
-      nodeNumber: this.#nodeNumber,
+      nodeNumber: this.#known?.build.nodeNumber ?? this.node.nodeNumber,
+      known: this.#known,
       trace: trace?.bind(undefined, this.node.name),
       onWarning: (text: string) => this.warnings.add(text),
     };
     const patienceMs = this.#patienceMs || (this.#connection ? PATIENCE_MS.afterLoss : 0);
     this.#patienceMs = 0;
     this.#connection = await untilReachable(options, patienceMs, () => connect(this.#dial, options));
-    this.#nodeNumber = this.#connection.live.build.nodeNumber;
+    this.#known = this.#connection.live;
     return this.#connection;
   }
 
   async read(desired: Desired | "everything"): Promise<Live> {
     const withPeers = desired === "everything" || needsPeers(desired);
-    const earlier = this.#connection;
-    const connection = await this.connection(withPeers);
-    if (connection === earlier) connection.live = await handshake(connection.session, { withPeers });
-    const { admin, live } = connection;
+    if (this.#connection?.session.isOpen) await shakeHandsAgain(this.#connection, withPeers);
+    const { admin, live } = await this.connection(withPeers);
     for (const path of desired === "everything" ? FIELDS.map(({ path }) => path) : pathsToRead(desired, live))
       this.#paths.add(path);
     return readTruth(admin, live, this.#paths);
@@ -76,18 +73,18 @@ export class CabledAccess implements Access {
     return (await this.connection()).admin.request(request);
   }
 
-  async stage(round: Round, live: Live): Promise<void> {
+  async stage(round: Round): Promise<void> {
     if (round.mode !== "transaction") return;
     const connection = await this.connection();
     await connection.admin.request({ case: "beginEditSettings", value: true });
-    await this.#writeAll(connection, round, live);
+    await this.#writeAll(connection, round);
   }
 
-  async finish(round: Round, live: Live): Promise<void> {
+  async finish(round: Round): Promise<void> {
     // Not a new connection: the radio may have restarted meanwhile, and then there is nothing to commit.
     const connection = round.mode === "transaction" && this.#connection ? this.#connection : await this.connection();
+    if (round.mode !== "transaction") await this.#writeAll(connection, round);
     const { admin } = connection;
-    if (round.mode !== "transaction") await this.#writeAll(connection, round, live);
     if (round.mode === "direct") return;
     this.context.onProgress?.(this.node.name, "restarting");
     if (round.mode === "transaction" && this.link === "ble") await sendUnanswerable(admin, COMMIT);
@@ -113,30 +110,10 @@ export class CabledAccess implements Access {
     this.#patienceMs = PATIENCE_MS.afterRestart;
   }
 
-  async #writeAll(connection: Connection, round: Round, live: Live): Promise<void> {
+  async #writeAll(connection: Connection, round: Round): Promise<void> {
     for (const [index, write] of round.writes.entries()) {
       this.context.onProgress?.(this.node.name, `writing ${write.unit} (${index + 1} of ${round.writes.length})`);
-      const request = await overlaid(connection, write, round, live);
-      if (!request) continue;
-      this.cost.writes++;
-      if (round.mode === "single") await sendUnanswerable(connection.admin, request);
-      else if (!round.cutsLink || round.mode === "transaction") await connection.admin.request(request);
-      // The answer to a write that shuts the link cannot come. What it did is for the read to find.
-      else
-        await connection.admin
-          .request(request)
-          .catch((error) => (hasCode(error, "timeout") ? undefined : Promise.reject(error)));
+      await writeUnit(connection, write, round, () => this.cost.writes++);
     }
   }
-}
-
-/** A write replaces its whole unit, and earlier writes reach into others: so it starts from the unit as it is now. */
-async function overlaid(
-  { admin }: Connection,
-  { unit, request }: RehearsedWrite,
-  round: Round,
-  live: Live,
-): Promise<AdminRequest | undefined> {
-  const now = await readUnit(admin, unit, round.expected);
-  return now ? overlayWrite(unit, round.desired, now, live.build.version) : request;
 }

@@ -1,3 +1,4 @@
+import { fieldOf } from "../firmware/fields.ts";
 import type { Live } from "../firmware/live.ts";
 import { formatNodeId } from "../firmware/node-id.ts";
 import { type Desired, sameValue } from "../firmware/values.ts";
@@ -38,6 +39,10 @@ export class NodeRun {
     this.#goal = new Map([...target.desired, ...(target.plan?.desired ?? [])]);
   }
 
+  get hasRounds(): boolean {
+    return this.#rounds.length > 0;
+  }
+
   /** The radio as it was last read. */
   get live(): Live | undefined {
     return this.#live;
@@ -45,15 +50,25 @@ export class NodeRun {
 
   /** Reads the radio and plans again, for the declared values or for a detour. The first plan must be the one shown. */
   async aim(detour?: Desired): Promise<NodePlan> {
-    const { plan: shown, circumstances, desired, unfinished } = this.target;
+    const { plan: shown, circumstances, desired, unfinished, remote, report } = this.target;
     const goal = detour ?? (this.#isApproved ? this.#goal : desired);
     this.#progress("reading");
-    const live = await this.access.read(goal);
-    const plan = planNode(goal, live, { ...circumstances, mustCommit: (this.entry ?? unfinished)?.uncommitted });
+    [this.#rounds, this.#unverified] = [[], undefined];
+    await remote?.withVersion();
+    const planFor = (live: Live): NodePlan =>
+      planNode(goal, live, { ...circumstances, mustCommit: (this.entry ?? unfinished)?.uncommitted });
+    let plan = planFor(await this.access.read(goal));
     if (!this.#isApproved && !detour && shown && !sameValue(plan.changes, shown.changes))
       throw new FleetError("stale-plan", STALE);
-    if (plan.errors.length > 0) throw new FleetError("refused", plan.errors.join(" "));
-    [this.#isApproved, this.#live, this.#rounds, this.#unverified] = [true, live, plan.rounds, undefined];
+    // Over the air a plan reads only what is managed. The snapshot must also hold what the firmware will overwrite.
+    const overwritten = plan.changes.filter(({ path, reason }) => reason && plan.live.unread.has(path));
+    for (const { path } of remote ? overwritten : []) await remote?.unit(fieldOf(path).unit);
+    if (remote && overwritten.length > 0) plan = planFor(await remote.read(goal));
+    // Nobody has seen the plan of a node that was out of reach, so nobody has allowed its lock-outs.
+    const errors = [...plan.errors, ...(shown ? [] : plan.lockouts)];
+    if (errors.length > 0) throw new FleetError("refused", errors.join(" "));
+    if (!shown && !this.#isApproved) report.changes = plan.changes;
+    [this.#isApproved, this.#live, this.#rounds] = [true, plan.live, plan.rounds];
     return plan;
   }
 
@@ -106,7 +121,7 @@ export class NodeRun {
           await this.finish();
           await this.#verify();
         }
-        this.isWaiting = this.#rounds.length > 0;
+        this.isWaiting = this.hasRounds;
         return;
       } catch (error) {
         // Over the air every request has had its own many tries.
@@ -149,8 +164,9 @@ export class NodeRun {
   settle(error?: unknown, outcome: HistoryEntry["outcome"] = error ? "failed" : "applied"): void {
     const { report, unfinished } = this.target;
     const { state } = this.context;
+    report.errors = [];
     if (error) recordFailure(this.target, error);
-    else Object.assign(report, { status: this.entry ? "applied" : "in-sync", errors: [] });
+    else report.status = this.entry ? "applied" : "in-sync";
     Object.assign(report, this.access.cost, { estimate: undefined });
     report.notes.push(...[...this.access.warnings].map((warning) => `The radio says: ${warning}`));
     if (this.#live) [this.target.live, report.id] = [this.#live, formatNodeId(this.#live.build.nodeNumber)];

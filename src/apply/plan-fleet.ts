@@ -6,13 +6,13 @@ import { REPORT_VERSION, type Report } from "../plan/report.ts";
 import { Accesses } from "./accesses.ts";
 import { AdminKeys, publicKeyOf } from "./admin-keys.ts";
 import type { Context } from "./context.ts";
-import { type Cutover, findCutovers } from "./find-cutovers.ts";
-import { readJournal } from "./journal.ts";
+import { type Cutover, describeCutover, findCutovers } from "./find-cutovers.ts";
 import { guardMesh } from "./mesh-guards.ts";
-import { contactsOf, describeUnfinished, planTarget } from "./plan-target.ts";
+import { contactsOf, planTarget } from "./plan-target.ts";
 import { RemoteAccess } from "./remote.ts";
-import { forEachTarget, readTarget, refuseSharedRadios } from "./survey.ts";
+import { readTargets } from "./survey.ts";
 import { blankReport, recordFailure, refuse, type Target } from "./target.ts";
+import { guardWeakLinks } from "./weak-links.ts";
 
 export interface PlanOptions {
   allowLockout?: boolean;
@@ -51,12 +51,14 @@ export async function planFleet(
     await readTargets(context, targets, accesses);
     await planTargets(context, targets, accesses);
     guardMesh(context.fleet, targets);
-    const cutovers = findCutovers(context, targets, accesses, options.allowLockout ?? false);
+    const found = findCutovers(context.fleet, targets);
+    for (const cutover of found) await guardWeakLinks(cutover);
     for (const target of targets) enforceGuards(target, options);
+    const cutovers = found.filter(({ gateways }) => gateways.every(({ report }) => report.status !== "failed"));
     const report: Report = {
       version: REPORT_VERSION,
       nodes: targets.map((target) => target.report),
-      notes: cutovers.map(({ description }) => description),
+      notes: cutovers.map(describeCutover),
     };
     await accesses.close();
     return {
@@ -114,32 +116,17 @@ function makeTargets(
   });
 }
 
-async function readTargets(context: Context, targets: readonly Target[], accesses: Accesses): Promise<void> {
-  const reachable = targets.filter(({ access }) => access);
-  const read = async (target: Target): Promise<void> => target.access && readTarget(context, target, target.access);
-  await forEachTarget(reachable, context.parallel, read, ({ gateway, node }) =>
-    accesses.cabled(gateway ?? node).close(),
-  );
-  refuseSharedRadios(context, targets);
-
-  // By name or by id: a node may have been renamed since, or given another radio.
-  const journal = readJournal(context.state);
-  for (const target of reachable) {
-    const { name, id } = target.report;
-    target.unfinished = journal.find((entry) => entry.id === id) ?? journal.find((entry) => entry.node === name);
-    if (target.unfinished && !target.live) target.report.notes.push(describeUnfinished(target.unfinished));
-  }
-}
-
 async function planTargets(context: Context, targets: readonly Target[], accesses: Accesses): Promise<void> {
   const adminKeys = new AdminKeys(context, accesses, targets);
   for (const target of targets) {
     const { live, remote } = target;
-    if (!live) continue;
+    // One that an earlier cutover left out of reach may yet be found, and is planned then.
+    if (!live && !target.unfinished?.air) continue;
     try {
       await adminKeys.fillIn(target);
       await adminKeys.prove(target);
       if (remote) target.circumstances.gatewayKey = publicKeyOf(remote.lastGateway);
+      if (!live) continue;
       // A node's version costs a request, and matters only when there is something to write.
       const isInSync =
         remote && !target.unfinished && planNode(target.desired, live, target.circumstances).changes.length === 0;
@@ -151,7 +138,7 @@ async function planTargets(context: Context, targets: readonly Target[], accesse
 }
 
 function enforceGuards(target: Target, { allowLockout }: PlanOptions): void {
-  const lockouts = target.report.status === "changes" ? (target.plan?.lockouts ?? []) : [];
+  const lockouts = target.report.status === "changes" ? [...new Set(target.plan?.lockouts)] : [];
   if (allowLockout) target.report.notes.push(...lockouts.map((lockout) => `Allowed lock-out: ${lockout}`));
   else if (lockouts.length > 0)
     refuse(target, ...lockouts.map((lockout) => `Refused without --allow-lockout: ${lockout}`));

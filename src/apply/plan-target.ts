@@ -1,5 +1,6 @@
 import { fingerprint } from "../firmware/channel-keys.ts";
 import type { Live } from "../firmware/live.ts";
+import { formatNodeId } from "../firmware/node-id.ts";
 import { PRIVATE_KEY } from "../firmware/paths.ts";
 import { sameValue } from "../firmware/values.ts";
 import { formatVersion } from "../firmware/version.ts";
@@ -54,6 +55,11 @@ export function describeUnfinished({ startedAt, uncommitted, air }: Unfinished):
 function identityNotes({ node, desired }: Target, live: Live): string[] {
   const [key, version] = [publicKeyOf(live), live.build.version];
   const notes: string[] = [];
+  if (node.nodeNumber !== undefined && node.nodeNumber !== live.build.nodeNumber) {
+    notes.push(
+      `Its id is now ${formatNodeId(live.build.nodeNumber)}, which this firmware derives from the key. Write that down with fleet apply --learn.`,
+    );
+  }
   if (node.firmware && !isInRange(version, node.firmware)) {
     notes.push(
       `The radio runs firmware ${formatVersion(version)}, outside the declared ${node.firmware}. Apply never flashes.`,

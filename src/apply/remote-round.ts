@@ -6,18 +6,19 @@
  */
 import { canHear, type Station, sharesAir, stationOf } from "../firmware/air.ts";
 import { deviceWith } from "../firmware/boot.ts";
-import { FIELDS, fieldsOf } from "../firmware/fields.ts";
+import { FIELDS, type Field, fieldsOf } from "../firmware/fields.ts";
 import type { Live } from "../firmware/live.ts";
 import { PRIVATE_KEY } from "../firmware/paths.ts";
 import type { AdminRequest } from "../firmware/protobufs.ts";
 import type { RehearsedWrite } from "../firmware/rehearse.ts";
 import { getterFor, outOfSync, overlayWrite } from "../firmware/units.ts";
 import { type Desired, sameValue } from "../firmware/values.ts";
+import { has } from "../firmware/version.ts";
 import { applyWrite } from "../firmware/write.ts";
 import type { Round } from "../plan/plan.ts";
-import { GET_METADATA, PASSKEY_RENEWAL_MS, type Passkey, type RemoteAdmin } from "../radio/remote-admin.ts";
-import { sleep } from "../support/clock.ts";
-import { FleetError, hasCode } from "../support/errors.ts";
+import { GET_METADATA, type Passkey, type RemoteAdmin } from "../radio/remote-admin.ts";
+import { leaveWith, outwaitPasskey, restartWith } from "../radio/remote-restart.ts";
+import { FleetError } from "../support/errors.ts";
 
 /** What a round needs of the way to its node. */
 export interface RemoteNode {
@@ -28,18 +29,14 @@ export interface RemoteNode {
   forget(units?: Iterable<string>): void;
 }
 
-const TRIES = { write: 12, stage: 3, commit: 8, probe: 4, silences: 2 };
-/** The firmware restarts 7 s after a commit. */
-const RESTART_MS = 10_000;
-/** The time that a commit and the read after it must fit into, for a new passkey to prove a restart. */
-const PROOF_MS = 80_000;
+const TRIES = { write: 14, restart: 8 };
 const SAVED_AT_ONCE = ["canned_messages", "ringtone"];
-/** From this release a security write without the private key keeps it. Before, it replaces the identity. */
-const KEEPS_KEY_SINCE = 2_008_000;
+const COMMIT: AdminRequest = { case: "commitEditSettings", value: true };
 
 export class RemoteRound {
   readonly #touched = new Set<string>();
-  #begunUnder: Passkey | undefined;
+  /** The passkey under which the transaction is known to be open. */
+  #openUnder: Passkey | undefined;
   /** The first unit that was seen to change in the transaction. While it holds, nothing staged has been lost. */
   #witness: string | undefined;
 
@@ -50,34 +47,25 @@ export class RemoteRound {
   ) {}
 
   async stage(): Promise<void> {
-    for (let pass = 0; this.round.mode === "transaction"; pass++) {
-      if (pass === TRIES.stage) throw this.node.admin.expired();
-      const first = this.round.writes.length > 0 ? await this.#open() : undefined;
-      await this.#writeAll();
-      if (!first || this.node.admin.passkey === first || (await this.#isStillStaged())) return;
-    }
+    if (this.round.mode === "transaction") await this.#writeAll();
   }
 
   async finish(): Promise<void> {
-    if (this.round.mode === "transaction") await this.#commit();
-    else await this.#writeAll();
+    if (this.round.mode !== "transaction") return this.#writeAll();
+    await this.#commit();
     const changed = FIELDS.filter(
       (field) => !sameValue(field.read(this.live.settings), field.read(this.round.expected)),
     );
-    if (this.round.mode === "transaction") this.node.forget([...this.#touched, ...changed.map(({ unit }) => unit)]);
+    this.node.forget([...this.#touched, ...changed.map(({ unit }) => unit)]);
   }
 
   async discard(): Promise<void> {
-    const { admin } = this.node;
-    for (let tries = 0; tries < TRIES.commit; tries++) {
-      const passkey = await admin.freshPasskey();
-      await admin.send({ case: "rebootSeconds", value: 1 }, passkey, true);
-      await sleep(admin.line.clock, RESTART_MS);
-      await admin.get(GET_METADATA);
-      if (admin.passkey === passkey || (this.#witness && (await this.#isStillStaged()))) continue;
-      this.node.cost.reboots++;
-      this.node.forget();
-      return;
+    const { admin, cost } = this.node;
+    for (let tries = 0; tries < TRIES.restart; tries++) {
+      const outcome = await restartWith(admin, { case: "rebootSeconds", value: 1 });
+      if (this.#witness ? await this.#isStillStaged() : outcome !== "restarted") continue;
+      cost.reboots++;
+      return this.node.forget();
     }
     throw new FleetError("timeout", `${admin.ends.node} did not restart.`);
   }
@@ -92,32 +80,43 @@ export class RemoteRound {
 
   async #write({ unit, request: rehearsed }: RehearsedWrite, leavesAir: boolean): Promise<void> {
     const { admin, cost } = this.node;
-    let isBlind =
-      !getterFor(unit) || fieldsOf(unit).some(({ path }) => this.live.unread.has(path) && this.round.desired.has(path));
+    const isUnreadable = ({ path }: Field): boolean => this.live.unread.has(path) && this.round.desired.has(path);
+    let isBlind = !getterFor(unit) || fieldsOf(unit).some(isUnreadable);
+    const canWitness = !isBlind && !SAVED_AT_ONCE.includes(unit);
+    const passkeys = new Set<Passkey>();
+    let held: unknown;
     for (let tries = 0; tries < TRIES.write; tries++) {
       this.live = await this.node.unit(unit);
-      const { settings, build, unread } = this.live;
-      const request = getterFor(unit)
-        ? overlayWrite(unit, isBlind ? this.round.desired : this.#readable(), settings, build.version)
-        : isBlind && rehearsed;
+      const request = getterFor(unit) ? this.#overlay(unit, isBlind) : isBlind && rehearsed;
+      if (!request && tries > 0 && canWitness)
+        [this.#witness, this.#openUnder] = [this.#witness ?? unit, admin.passkey];
       if (!request) return;
-      if (unit === "config.security" && unread.has(PRIVATE_KEY) && !isBlind && build.version < KEEPS_KEY_SINCE) {
-        throw new FleetError(
-          "refused",
-          "The node did not give its private key, and a write without it would replace its identity.",
-        );
-      }
       const passkey = await this.#open();
-      if (tries === 0) cost.writes++;
-      if (!isBlind && !SAVED_AT_ONCE.includes(unit)) this.#witness ??= unit;
+      // A unit that has changed and is still out of line takes another write. One that has not, the same again.
+      const holds = fieldsOf(unit).map(({ read }) => read(this.live.settings));
+      if (!sameValue(holds, held)) cost.writes++;
+      held = holds;
+      passkeys.add(passkey);
       this.#noteEffects(unit, request);
-      if (leavesAir && (await this.#leave(request, passkey))) return;
-      if (isBlind) isBlind = (await admin.deliver(request, this.#acksAreReadable())) !== passkey;
-      else if (!leavesAir) await admin.send(request, passkey, false);
+      if (leavesAir && (await leaveWith(admin, request, passkey))) return;
+      if (isBlind) isBlind = !(await admin.deliverUnder(passkey, request, this.#acksAreReadable()));
+      else if (!leavesAir) await admin.send(request, passkey, false, tries);
     }
+    if (isBlind || passkeys.size === TRIES.write) throw admin.expired();
     throw new FleetError(
       "not-verified",
       `${unit} did not change in ${TRIES.write} writes. The node refuses it, or does not keep it.`,
+    );
+  }
+
+  #overlay(unit: string, withUnreadable: boolean): AdminRequest | undefined {
+    const { settings, build, unread } = this.live;
+    const request = overlayWrite(unit, withUnreadable ? this.round.desired : this.#readable(), settings, build.version);
+    const lacksKey = unit === "config.security" && unread.has(PRIVATE_KEY) && !has(build.version, "secretsMasked");
+    if (!request || !lacksKey) return request;
+    throw new FleetError(
+      "refused",
+      "The node did not give its private key, and a write without it would replace its identity.",
     );
   }
 
@@ -125,51 +124,28 @@ export class RemoteRound {
   async #open(): Promise<Passkey> {
     const { admin } = this.node;
     const passkey = await admin.freshPasskey();
-    if (this.round.mode !== "transaction" || passkey === this.#begunUnder) return passkey;
-    this.#begunUnder = await admin.deliver({ case: "beginEditSettings", value: true }, this.#acksAreReadable());
-    return this.#begunUnder;
+    if (this.round.mode !== "transaction" || passkey === this.#openUnder) return passkey;
+    this.#openUnder = await admin.deliver({ case: "beginEditSettings", value: true }, this.#acksAreReadable());
+    return this.#openUnder;
   }
 
   async #commit(): Promise<void> {
     const { admin, cost } = this.node;
-    const { clock } = admin.line;
-    const request: AdminRequest = { case: "commitEditSettings", value: true };
-    this.node.progress("committing");
-    for (let tries = 0; tries < TRIES.commit; tries++) {
-      // With no acknowledgement to be had, only a passkey that changes young can prove the restart.
-      const madeAfter = admin.passkey?.madeAfter ?? 0;
-      const isTooOld = clock.now() + PROOF_MS > madeAfter + PASSKEY_RENEWAL_MS;
-      if (isTooOld && !this.#acksAreReadable() && !this.#leavesAir())
-        await sleep(clock, (admin.passkey?.seenAt ?? 0) + PASSKEY_RENEWAL_MS - clock.now());
+    for (let tries = 0; tries < TRIES.restart; tries++) {
+      this.node.progress("committing");
+      if (!this.#acksAreReadable() && !this.#leavesAir()) await outwaitPasskey(admin);
       if (!(await this.#isStillStaged())) await this.stage();
-      const passkey = await admin.freshPasskey();
-      if (this.#leavesAir()) {
-        if (!(await this.#leave(request, passkey))) continue;
+      else if (this.#leavesAir()) {
+        if (!(await leaveWith(admin, COMMIT, await admin.freshPasskey()))) continue;
         cost.reboots++;
         return;
+      } else {
+        const outcome = await restartWith(admin, COMMIT);
+        if (outcome !== "lost") cost.reboots++;
+        if (outcome === "restarted") return;
       }
-      const isAcknowledged = await admin.send(request, passkey, true);
-      await sleep(clock, RESTART_MS);
-      await admin.get(GET_METADATA);
-      if (admin.passkey === passkey) continue;
-      cost.reboots++;
-      if (isAcknowledged || clock.now() < passkey.madeAfter + PASSKEY_RENEWAL_MS) return;
     }
-    throw new FleetError("timeout", `${admin.ends.node} did not commit in ${TRIES.commit} tries.`);
-  }
-
-  /** Sends the write that takes the node off this air. Gives whether it then stayed silent. */
-  async #leave(request: AdminRequest, passkey: Passkey): Promise<boolean> {
-    const { admin } = this.node;
-    for (let silences = 0; silences < TRIES.silences; silences++) {
-      await admin.send(request, passkey, true);
-      if (this.round.mode === "transaction") await sleep(admin.line.clock, RESTART_MS);
-      const answer = await admin
-        .get(GET_METADATA, TRIES.probe)
-        .catch((error) => (hasCode(error, "timeout") ? undefined : Promise.reject(error)));
-      if (answer) return false;
-    }
-    return true;
+    throw new FleetError("timeout", `${admin.ends.node} did not commit in ${TRIES.restart} tries.`);
   }
 
   async #isStillStaged(): Promise<boolean> {
@@ -179,7 +155,7 @@ export class RemoteRound {
     const { settings, build } = await this.node.unit(unit);
     if (outOfSync(unit, this.#readable(), settings, build.version).length === 0) return true;
     this.node.forget(this.#touched);
-    this.#witness = undefined;
+    [this.#witness, this.#openUnder] = [undefined, undefined];
     return false;
   }
 

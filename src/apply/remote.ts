@@ -1,6 +1,7 @@
-import { fieldOf } from "../firmware/fields.ts";
+import { FIELDS, fieldOf } from "../firmware/fields.ts";
+import { nodeNumberOf } from "../firmware/identity.ts";
 import type { Live } from "../firmware/live.ts";
-import type { AdminRequest } from "../firmware/protobufs.ts";
+import type { AdminRequest, NodeInfo } from "../firmware/protobufs.ts";
 import { WRITE_ORDER } from "../firmware/rehearse.ts";
 import { type Desired, sameValue } from "../firmware/values.ts";
 import { has } from "../firmware/version.ts";
@@ -40,7 +41,8 @@ export class RemoteAccess implements Access {
   async read(desired: Desired | "everything"): Promise<Live> {
     let live = await this.#known();
     const managed = desired === "everything" ? WRITE_ORDER : [...desired.keys()].map((path) => fieldOf(path).unit);
-    for (const unit of new Set(managed)) live = await this.unit(unit);
+    const readBefore = FIELDS.filter(({ path }) => !live.unread.has(path)).map(({ unit }) => unit);
+    for (const unit of new Set([...managed, ...readBefore])) live = await this.unit(unit);
     // Where no unit has a getter, something must still show that the node is there.
     return desired === "everything" || this.node.firmware || !this.admin.passkey ? this.withVersion() : live;
   }
@@ -95,15 +97,24 @@ export class RemoteAccess implements Access {
   async close(): Promise<void> {}
 
   async #known(): Promise<Live> {
-    this.#live ??= unreadNode(this.node.nodeNumber, await this.#introduce());
+    if (this.#live) return this.#live;
+    const gateway = await this.#introduce();
+    this.#live = unreadNode(this.admin.nodeNumber, gateway);
     return this.#live;
   }
 
   /** Gives the gateway the declared key as a contact, if it lacks it. This is the one write that a plan can make. */
   async #introduce(): Promise<Live> {
     const { admin, live } = await this.admin.line.connection();
-    const { nodeNumber, publicKey, name } = this.node;
-    const peer = live.settings.peers.find(({ num }) => num === nodeNumber);
+    const { publicKey, name } = this.node;
+    const peerAt = (nodeNumber: number): NodeInfo | undefined =>
+      live.settings.peers.find(({ num }) => num === nodeNumber);
+    // A node that has been given firmware 2.8 goes by a number that comes from its key.
+    const key = publicKey ?? peerAt(this.node.nodeNumber)?.user?.publicKey;
+    if (key?.length && sameValue(peerAt(nodeNumberOf(key))?.user?.publicKey, key))
+      this.admin.nodeNumber = nodeNumberOf(key);
+    const { nodeNumber } = this.admin;
+    const peer = peerAt(nodeNumber);
     this.admin.likelyRelays = peer?.hopsAway ?? Math.max(3, live.settings.config.lora.hopLimit);
     const canBeTold = has(live.build.version, "contacts") && !live.settings.config.security.isManaged;
     if (publicKey && canBeTold && !sameValue(peer?.user?.publicKey, publicKey)) {

@@ -21,6 +21,11 @@ export interface Snapshot {
   values: Desired;
 }
 
+interface StoredSnapshot {
+  id: string;
+  values: Record<string, unknown>;
+}
+
 const folderOf = (node: string): string => `snapshots/${fileNameOf(node)}`;
 
 /** A node's snapshots by name, oldest first. */
@@ -56,9 +61,7 @@ export function saveSnapshot(state: State, node: string, live: Live, now: number
 export function readSnapshot(state: State, node: string, wanted?: string): Snapshot {
   const names = listSnapshots(state, node);
   const name = wanted === undefined ? names.at(-1) : names.find((each) => Number(each) === Number(wanted));
-  const file = `${folderOf(node)}/${name}.json`;
-  const text = name === undefined ? undefined : state.read(file);
-  if (name === undefined || text === undefined) {
+  if (name === undefined) {
     const advice =
       names.length > 0 ? `It has ${names.map(Number).join(", ")}.` : "One is taken before each apply that writes.";
     throw new FleetError(
@@ -66,8 +69,13 @@ export function readSnapshot(state: State, node: string, wanted?: string): Snaps
       `${node} has no snapshot${wanted === undefined ? "" : ` ${quote(wanted)}`}. ${advice}`,
     );
   }
-  const { id, values } = parseStateFile<{ id: string; values: Record<string, unknown> }>(text, file, SNAPSHOT_VERSION);
-  return { name, id, values: decodeValues(values) };
+  const [first, ...later] = names.slice(names.indexOf(name)).map((each) => {
+    const file = `${folderOf(node)}/${each}.json`;
+    return parseStateFile<StoredSnapshot>(state.read(file) ?? "", file, SNAPSHOT_VERSION);
+  }) as [StoredSnapshot, ...StoredSnapshot[]];
+  // An apply reads only what it may change. What this one left out, a later one read before it changed it.
+  const layers = [first, ...later.filter(({ id }) => id === first.id)].reverse();
+  return { name, id: first.id, values: decodeValues(Object.assign({}, ...layers.map(({ values }) => values))) };
 }
 
 /** What to declare in order to go back to a snapshot. An identity that the radio has gained since is kept. */

@@ -1,39 +1,56 @@
-import pLimit from "p-limit";
+import { AIR_PATHS } from "../firmware/air.ts";
+import { fieldOf } from "../firmware/fields.ts";
+import { isInSync } from "../firmware/in-sync.ts";
 import { formatNodeId } from "../firmware/node-id.ts";
 import { ADMIN_KEYS } from "../firmware/paths.ts";
 import { hasCode } from "../support/errors.ts";
 import type { Access } from "./access.ts";
+import type { Accesses } from "./accesses.ts";
 import type { Context } from "./context.ts";
+import { forEachTarget } from "./for-each-target.ts";
+import { readJournal } from "./journal.ts";
+import { describeUnfinished } from "./plan-target.ts";
 import { recordFailure, refuse, type Target } from "./target.ts";
 
-/** Runs `work` on each target: one at a time where they share a radio's link, the gateway itself last, and otherwise at once. */
-export async function forEachTarget(
-  targets: readonly Target[],
-  parallel: number,
-  work: (target: Target) => Promise<void>,
-  close: (first: Target) => Promise<void>,
-): Promise<void> {
-  const limit = pLimit(parallel);
-  const groups = Map.groupBy(targets, ({ gateway, node }) => (gateway ?? node).name);
-  const outcomes = await Promise.allSettled(
-    [...groups.values()].map((group) =>
-      limit(async () => {
-        const ordered = [...group.filter(({ gateway }) => gateway), ...group.filter(({ gateway }) => !gateway)];
-        try {
-          for (const target of ordered) await work(target);
-        } finally {
-          // Bluetooth takes one connection at a time, and a held link keeps a phone out.
-          await close(group[0] as Target);
-        }
-      }),
-    ),
+/** One silent node stops a whole cutover, so it is asked again before that. */
+const CUTOVER_CALLS = 3;
+
+/** Reads each target's radio, and what the journal has on it. */
+export async function readTargets(context: Context, targets: readonly Target[], accesses: Accesses): Promise<void> {
+  const reachable = targets.filter(({ access }) => access);
+  const read = (some: readonly Target[]): Promise<void> =>
+    forEachTarget(some, context.parallel, (target) => readTarget(context, target, target.access as Access), accesses);
+  await read(reachable);
+
+  // By id or by name: a node may have been renamed since, or given another radio.
+  const journal = readJournal(context.state);
+  for (const target of reachable) {
+    const { name, id } = target.report;
+    target.unfinished = journal.find((entry) => entry.id === id) ?? journal.find((entry) => entry.node === name);
+  }
+  const moving = new Set(reachable.filter(changesAir).map(({ node }) => node.name));
+  for (let call = 1; call < CUTOVER_CALLS; call++) {
+    const silent = reachable.filter(
+      ({ gateway, report, unfinished }) =>
+        moving.has(gateway?.name ?? "") && report.status === "unreachable" && !unfinished?.air,
+    );
+    for (const { report } of silent) Object.assign(report, { status: "skipped", errors: [] });
+    await read(silent);
+  }
+  refuseSharedRadios(context, targets);
+  for (const { unfinished, live, report } of reachable)
+    if (unfinished && !live) report.notes.push(describeUnfinished(unfinished));
+}
+
+function changesAir({ live, desired }: Target): boolean {
+  return AIR_PATHS.some(
+    (path) =>
+      live && desired.has(path) && !isInSync(fieldOf(path), desired.get(path) ?? 0, live.settings, live.build.version),
   );
-  // Only once all have ended: a bug in one must not cut the others off in the middle of a transaction.
-  for (const outcome of outcomes) if (outcome.status === "rejected") throw outcome.reason;
 }
 
 /** Reads one target's radio into `live`, or its failure into the report. */
-export async function readTarget({ onProgress }: Context, target: Target, access: Access): Promise<void> {
+async function readTarget({ onProgress }: Context, target: Target, access: Access): Promise<void> {
   const { node, desired, report } = target;
   // The keys are not known yet, but their section has to be read.
   const scope = node.values.get(ADMIN_KEYS)?.admins ? new Map([...desired, [ADMIN_KEYS, []]]) : desired;
@@ -52,7 +69,7 @@ export async function readTarget({ onProgress }: Context, target: Target, access
 }
 
 /** A node with no id takes whichever radio answers, which must not be one that belongs to another node. */
-export function refuseSharedRadios({ fleet }: Context, targets: readonly Target[]): void {
+function refuseSharedRadios({ fleet }: Context, targets: readonly Target[]): void {
   const owners = new Map<number, Set<string>>();
   const claim = (nodeNumber: number | undefined, name: string): void => {
     if (nodeNumber !== undefined) owners.set(nodeNumber, (owners.get(nodeNumber) ?? new Set<string>()).add(name));

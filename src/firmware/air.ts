@@ -1,4 +1,4 @@
-import { airtimeMs } from "./airtime.ts";
+import { airtimeMs, slotMs } from "./airtime.ts";
 import { padKey } from "./channel-keys.ts";
 import type { Live } from "./live.ts";
 import type { Modem } from "./modem.ts";
@@ -62,12 +62,11 @@ export function sharesAir(a: Station, b: Station): boolean {
 
 /** How long a packet usually takes to arrive through so many relays. */
 export function transitMs(modem: Modem, bytes: number, relays: number): number {
-  const slotMs = (2.5 * 2 ** modem.spreadFactor) / modem.bandwidthKhz + 7.6;
-  return (relays + 1) * airtimeMs(modem, bytes) + (SENDER_SLOTS + relays * RELAY_SLOTS) * slotMs;
+  return (relays + 1) * airtimeMs(modem, bytes) + (SENDER_SLOTS + relays * RELAY_SLOTS) * slotMs(modem);
 }
 
 /** How much airtime admin traffic takes at once, and how fast that comes back: together under any hour's duty cycle. */
 export function airtimeBudget(dutyPercent: number): { burstMs: number; share: number } {
   const share = Math.min(dutyPercent, 60) / 100;
-  return { burstMs: 0.2 * share * 3_600_000, share: 0.6 * share };
+  return { burstMs: 0.35 * share * 3_600_000, share: 0.55 * share };
 }

@@ -9,7 +9,7 @@ import type { Rehearsal } from "../firmware/rehearse.ts";
 import type { Settings } from "../firmware/settings.ts";
 import { type Desired, sameValue } from "../firmware/values.ts";
 import { formatVersion, NEWEST_VERSION } from "../firmware/version.ts";
-import type { Round } from "./plan.ts";
+import { countReboots, type Round } from "./plan.ts";
 
 /** What somebody should know about a plan, though it changes nothing in it. */
 export function listNotes(
@@ -32,6 +32,16 @@ export function listNotes(
       notes.push(
         `${writes[0]?.unit} takes a reboot of its own: writing it turns Bluetooth off, even inside a transaction.`,
       );
+  }
+  if (rounds.slice(1).some(({ mode }) => mode === "transaction") && countReboots(rounds) > 1) {
+    notes.push(
+      "The last write takes a reboot of its own: it has to wait for the rest to be saved, and this firmware restarts for it.",
+    );
+  }
+  if (restarted.device.build.nodeNumber !== live.build.nodeNumber && rounds.length > 0) {
+    notes.push(
+      "The node's id will change, as this firmware derives it from the key. Apply follows it, and --learn writes the new one down.",
+    );
   }
   const oldKey = live.settings.config.security.privateKey;
   if (oldKey.length > 0 && desired.has(PRIVATE_KEY) && !sameValue(oldKey, security.privateKey)) {

@@ -33,10 +33,10 @@ export class Admin {
   }
 
   /** Sends a request and insists on an answer that is not an error. Gives a getter's data. */
-  async request(request: AdminRequest): Promise<AdminRequest | undefined> {
-    const reply = await this.ask(request);
+  async request(request: AdminRequest, attempts = USUAL.attempts): Promise<AdminRequest | undefined> {
+    const reply = await this.ask(request, { ...USUAL, attempts });
     const name = describeRequest(request);
-    if (!reply) throw new FleetError("timeout", `The radio did not answer ${name} in ${USUAL.attempts} tries.`);
+    if (!reply) throw new FleetError("timeout", `The radio did not answer ${name}.`);
     if (reply.error)
       throw new FleetError("refused", `The radio refused ${name}: ${RoutingError[reply.error] ?? reply.error}.`);
     return reply.data;

@@ -1,5 +1,6 @@
 import type { Live } from "../firmware/live.ts";
 import { formatNodeId } from "../firmware/node-id.ts";
+import { has } from "../firmware/version.ts";
 import type { Dial } from "../link/link.ts";
 import { sleep } from "../support/clock.ts";
 import { FleetError, hasCode } from "../support/errors.ts";
@@ -17,6 +18,8 @@ export interface Connection {
 export interface ConnectOptions extends SessionOptions {
   /** Any other radio is refused. */
   nodeNumber?: number;
+  /** The radio as it was read before, by which it is known again under a new number. */
+  known?: Live;
   withPeers?: boolean;
 }
 
@@ -28,7 +31,7 @@ export async function connect(dial: Dial, options: ConnectOptions): Promise<Conn
   try {
     const live = await handshake(session, { withPeers: options.withPeers ?? false });
     const { nodeNumber } = live.build;
-    if (options.nodeNumber !== undefined && options.nodeNumber !== nodeNumber) {
+    if (options.nodeNumber !== undefined && !isSameRadio(options.nodeNumber, live, options.known)) {
       const ids = `${formatNodeId(nodeNumber)}, not ${formatNodeId(options.nodeNumber)}`;
       throw new FleetError("wrong-radio", `The radio at this address is ${ids}. Correct the node's id or its address.`);
     }
@@ -37,6 +40,22 @@ export async function connect(dial: Dial, options: ConnectOptions): Promise<Conn
     await session.close();
     throw error;
   }
+}
+
+/** Reads an open connection's radio again. Its number may have changed with its key. */
+export async function shakeHandsAgain(connection: Connection, withPeers: boolean): Promise<void> {
+  const { session, admin } = connection;
+  connection.live = await handshake(session, { withPeers });
+  const { nodeNumber } = connection.live.build;
+  if (nodeNumber !== admin.nodeNumber) connection.admin = new Admin(session, nodeNumber);
+}
+
+/** From 2.8 a radio's number follows its key. Until it has one, the number is the end of its MAC address, which stays. */
+function isSameRadio(nodeNumber: number, { build, settings }: Live, known?: Live): boolean {
+  if (build.nodeNumber === nodeNumber) return true;
+  const mac = Buffer.from(settings.owner.macaddr);
+  if (!has(build.version, "numberFollowsKey") || mac.length !== 6 || mac.every((byte) => byte === 0)) return false;
+  return mac.readUInt32BE(2) === nodeNumber || (known !== undefined && mac.equals(known.settings.owner.macaddr));
 }
 
 /** Runs `attempt` again and again while the radio is not there, as after a reboot, for at most `patienceMs`. */

@@ -1,6 +1,6 @@
 import { create, toBinary } from "@bufbuild/protobuf";
 import { airtimeBudget, PKI_OVERHEAD_BYTES, transitMs, USUAL_ANSWER_BYTES } from "../firmware/air.ts";
-import { airtimeMs } from "../firmware/airtime.ts";
+import { airtimeMs, RELIABLE_TRANSMISSIONS, retransmissionMs } from "../firmware/airtime.ts";
 import { tryDecode } from "../firmware/decode.ts";
 import type { Live } from "../firmware/live.ts";
 import {
@@ -41,6 +41,8 @@ export interface Answer {
   error: RoutingError;
   /** How many relays it came through, if it came from the node. */
   relays?: number;
+  /** It answers an earlier try. */
+  isLate: boolean;
 }
 
 /** The time that a node takes over a request, flash included. */
@@ -73,6 +75,13 @@ export class MeshLine {
     return connection;
   }
 
+  /** Waits until a few packets can follow each other with no pause, in which a passkey would go stale. */
+  async makeRoom(packets: number): Promise<void> {
+    const { live } = await this.connection();
+    const { modem, band } = tuningOf(live.settings, live.build.version);
+    await this.#waitForRoom(packets * airtimeMs(modem, USUAL_ANSWER_BYTES), band.dutyPercent);
+  }
+
   /** Sends one packet, and gives its answer if one comes in time. */
   transmit(transmission: Transmission): Promise<Answer | undefined> {
     const answer = this.#turn.then(() => this.#transmit(transmission));
@@ -91,7 +100,9 @@ export class MeshLine {
     const out = payload.length + PKI_OVERHEAD_BYTES;
     const back = awaits === "data" ? USUAL_ANSWER_BYTES : awaits === "ack" ? PKI_OVERHEAD_BYTES : 0;
     // A relay sends both the request and its answer, so both count.
-    await this.#pace(airtimeMs(modem, out) + (back && airtimeMs(modem, back)), band.dutyPercent);
+    const costMs = airtimeMs(modem, out) + (back && airtimeMs(modem, back));
+    await this.#waitForRoom(costMs, band.dutyPercent);
+    this.#spentMs += costMs;
 
     const { session } = await this.connection();
     const id = newPacketId();
@@ -106,7 +117,9 @@ export class MeshLine {
       pkiEncrypted: true,
       payloadVariant: { case: "decoded" as const, value },
     };
-    const waitMs = transitMs(modem, out, relays) + (back && transitMs(modem, back, relays) + HANDLING_MS);
+    // A route that has gone stale is tried twice before the gateway floods the packet.
+    const repeatsMs = wantAck ? (RELIABLE_TRANSMISSIONS - 1) * retransmissionMs(modem, out) : 0;
+    const waitMs = repeatsMs + transitMs(modem, out, relays) + (back && transitMs(modem, back, relays) + HANDLING_MS);
     const answer = await session.exchange(
       { case: "packet", value: packet },
       (frame) => answerIn(frame, transmission, id),
@@ -119,12 +132,13 @@ export class MeshLine {
     return answer;
   }
 
-  async #pace(costMs: number, dutyPercent: number): Promise<void> {
+  async #waitForRoom(costMs: number, dutyPercent: number): Promise<void> {
     const { burstMs, share } = airtimeBudget(dutyPercent);
     const now = this.clock.now();
-    this.#spentMs = Math.max(0, this.#spentMs - (now - this.#spentAt) * share) + costMs;
+    this.#spentMs = Math.max(0, this.#spentMs - (now - this.#spentAt) * share);
     this.#spentAt = now;
-    if (this.#spentMs > burstMs) await sleep(this.clock, (this.#spentMs - burstMs) / share);
+    const excessMs = this.#spentMs + Math.min(costMs, burstMs) - burstMs;
+    if (excessMs > 0) await sleep(this.clock, excessMs / share);
   }
 }
 
@@ -139,16 +153,17 @@ function answerIn(frame: Frame, { to, ids, awaits }: Transmission, id: number): 
   const { from, hopStart, hopLimit, pkiEncrypted, viaMqtt } = frame.value;
   const { portnum, payload, requestId } = frame.value.payloadVariant.value;
   if (!ids.has(requestId)) return undefined;
+  const isLate = requestId !== id;
   const relays = from === to && !viaMqtt ? Math.max(0, hopStart - hopLimit) : undefined;
   if (portnum === PortNum.ADMIN_APP) {
     // Anybody on the channel can send a packet in the node's name, but not under its key.
     const message = from === to && pkiEncrypted ? tryDecode(AdminMessageSchema, payload) : undefined;
-    return message && { message, error: RoutingError.NONE, relays };
+    return message && { message, error: RoutingError.NONE, relays, isLate };
   }
   const routing = portnum === PortNum.ROUTING_APP ? tryDecode(RoutingSchema, payload)?.variant : undefined;
   if (!routing) return undefined;
   const error = routing.case === "errorReason" ? routing.value : RoutingError.NONE;
   // The gateway's own success means only that it heard a relay, and its giving up only that it heard none.
-  if (error === RoutingError.NONE) return from === to && awaits === "ack" ? { error, relays } : undefined;
-  return error === RoutingError.MAX_RETRANSMIT && requestId !== id ? undefined : { error, relays };
+  if (error === RoutingError.NONE) return from === to && awaits === "ack" ? { error, relays, isLate } : undefined;
+  return error === RoutingError.MAX_RETRANSMIT && isLate ? undefined : { error, relays, isLate };
 }

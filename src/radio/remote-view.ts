@@ -1,20 +1,18 @@
 import { create } from "@bufbuild/protobuf";
 import { freshDevice } from "../firmware/boot.ts";
-import { FIELDS, fieldOf, fieldsOf } from "../firmware/fields.ts";
+import { FIELDS, fieldsOf } from "../firmware/fields.ts";
 import type { Live } from "../firmware/live.ts";
 import { PRIVATE_KEY } from "../firmware/paths.ts";
 import { DeviceMetadataSchema } from "../firmware/protobufs.ts";
 import { GENERATED_KEY } from "../firmware/rehearse.ts";
 import { copySettings } from "../firmware/settings.ts";
 import { getterFor } from "../firmware/units.ts";
+import { MASKED_SECRET } from "../firmware/write-secrets.ts";
 import { hasCode } from "../support/errors.ts";
 import { buildOf } from "./build.ts";
 import { absorb } from "./read.ts";
 import { GET_METADATA, type RemoteAdmin } from "./remote-admin.ts";
 
-/** What newer firmware gives over the air in place of a password. Written back, it keeps the password. */
-const MASK = "sekrit";
-const MASKABLE = ["config.network.wifi_psk", "module_config.mqtt.password"];
 /** A radio may lack these, and then has no answer or an empty one. */
 const OPTIONAL_UNITS = ["canned_messages", "ringtone", "module_config.statusmessage"];
 
@@ -50,11 +48,10 @@ export async function withUnit(admin: RemoteAdmin, live: Live, unit: string): Pr
     };
 
   const unread = new Set(live.unread);
-  for (const { path } of fieldsOf(unit)) {
-    const value = fieldOf(path).read(settings);
-    const isMasked = MASKABLE.includes(path)
-      ? value === MASK
-      : path === PRIVATE_KEY && (value as Uint8Array).length === 0;
+  for (const { path, secret, read } of fieldsOf(unit)) {
+    // By the value, as the version may not have been read.
+    const value = read(settings);
+    const isMasked = path === PRIVATE_KEY ? (value as Uint8Array).length === 0 : secret && value === MASKED_SECRET;
     if (isMasked) unread.add(path);
     else unread.delete(path);
   }

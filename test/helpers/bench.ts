@@ -55,6 +55,7 @@ export function oneRadio({ connect = "tcp://a", env, ...options } = {}) {
   const wrap = ({ define, ...node }) => ({ channels: define, nodes: { a: { connect, ...node } } });
   return {
     ...bench,
+    fleet: bench,
     radio,
     wrap,
     plan: async (node, flags) => (await bench.plan(wrap(node), flags)).nodes[0],
