@@ -63,7 +63,7 @@ export function findCutovers(fleet: Fleet, targets: readonly Target[]): Cutover[
 
 function cutoverAt(name: string, nodes: readonly NodeSpec[], byName: ReadonlyMap<string, Target>): Cutover | undefined {
   const gateway = byName.get(name);
-  const members = nodes.flatMap((node) => byName.get(node.name) ?? []).filter(({ remote }) => remote);
+  const members = nodes.flatMap((node) => byName.get(node.name) ?? []).filter((target) => target.gateway);
   const live = gateway?.live ?? members.find(({ remote }) => remote?.lastGateway)?.remote?.lastGateway;
   if (!live || live.settings.config.lora.region === Region.UNSET) return undefined;
 

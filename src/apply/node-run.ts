@@ -16,6 +16,12 @@ import { isAbsence, recordFailure, type Target } from "./target.ts";
 const ATTEMPTS = 3;
 const STALE = "The radio has changed since the plan was shown, so nothing was written. Run apply again.";
 
+/** A plan's changes, without what moves by itself: a GPS fix that a location is about to replace. */
+function steadyChanges({ changes, live }: NodePlan): unknown {
+  const isFixed = live.settings.config.position.fixedPosition;
+  return changes.filter(({ path }) => isFixed || !path.startsWith("location."));
+}
+
 /** One node's apply, in steps that a cutover can interleave with those of other nodes. */
 export class NodeRun {
   /** The journal's entry, from the first write on. */
@@ -58,7 +64,7 @@ export class NodeRun {
     const planFor = (live: Live): NodePlan =>
       planNode(goal, live, { ...circumstances, mustCommit: (this.entry ?? unfinished)?.uncommitted });
     let plan = planFor(await this.access.read(goal));
-    if (!this.#isApproved && !detour && shown && !sameValue(plan.changes, shown.changes))
+    if (!this.#isApproved && !detour && shown && !sameValue(steadyChanges(plan), steadyChanges(shown)))
       throw new FleetError("stale-plan", STALE);
     // Over the air a plan reads only what is managed. The snapshot must also hold what the firmware will overwrite.
     const overwritten = plan.changes.filter(({ path, reason }) => reason && plan.live.unread.has(path));

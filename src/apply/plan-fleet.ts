@@ -137,7 +137,7 @@ async function planTargets(context: Context, targets: readonly Target[], accesse
   }
 }
 
-function enforceGuards(target: Target, { allowLockout }: PlanOptions): void {
+export function enforceGuards(target: Target, { allowLockout }: PlanOptions): void {
   const lockouts = target.report.status === "changes" ? [...new Set(target.plan?.lockouts)] : [];
   if (allowLockout) target.report.notes.push(...lockouts.map((lockout) => `Allowed lock-out: ${lockout}`));
   else if (lockouts.length > 0)
