@@ -1,15 +1,28 @@
 import { statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
+import { messageOf, systemCodeOf } from "./errors.ts";
+
+const TIMEOUT_MS = 60_000;
+
+/** What git prints, as bytes, or its complaint when it fails or is not installed. */
+export async function runGit(
+  folder: string,
+  args: readonly string[],
+  input = "",
+): Promise<{ output?: Buffer; complaint: string }> {
+  try {
+    const options = { stdin: input ? Buffer.from(input) : "ignore", stderr: "pipe", timeout: TIMEOUT_MS } as const;
+    const child = Bun.spawn(["git", "-C", folder, ...args], options);
+    const [output, complaint] = await Promise.all([new Response(child.stdout).arrayBuffer(), child.stderr.text()]);
+    return { output: (await child.exited) === 0 ? Buffer.from(output) : undefined, complaint: complaint.trim() };
+  } catch (error) {
+    return { complaint: systemCodeOf(error) === "ENOENT" ? "git is not installed" : messageOf(error) };
+  }
+}
 
 /** What git prints, or nothing when it fails or is not installed. */
 export async function git(folder: string, ...args: string[]): Promise<string | undefined> {
-  try {
-    const child = Bun.spawn(["git", "-C", folder, ...args], { stdin: "ignore", stderr: "ignore", timeout: 60_000 });
-    const output = await child.stdout.text();
-    return (await child.exited) === 0 ? output : undefined;
-  } catch {
-    return undefined;
-  }
+  return (await runGit(folder, args)).output?.toString();
 }
 
 /** The commit that a file or folder is at, with `-dirty` when it differs from that. Null outside a repository. */

@@ -60,7 +60,7 @@ runs:
         MANIFESTS: ${{ inputs.manifests }}
         AGAINST: ${{ inputs.against }}
         STATE_DIR: ${{ inputs.state-dir }}
-        ARGS: ${{ inputs.args }}
+        MORE_ARGUMENTS: ${{ inputs.args }}
     # Also after a failure: a refused change is what a reviewer most needs to see.
     - id: comment
       if: ${{ !cancelled() && inputs.command == 'review' && inputs.comment == 'true' && github.event.pull_request.number && steps.run.outputs.report }}

@@ -10,7 +10,7 @@ fail() {
 args=("--file=$MANIFESTS")
 while IFS= read -r line; do
   if [[ -n $line ]]; then args+=("$line"); fi
-done <<<"$ARGS"
+done <<<"$MORE_ARGUMENTS"
 
 case $COMMAND in
   validate) exec "$PROGRAM" validate --format=github "${args[@]}" ;;
