@@ -1,0 +1,39 @@
+import type { MessageInitShape } from "@bufbuild/protobuf";
+import type { Live } from "../../firmware/live.ts";
+import type { AdminRequest, MeshPacketSchema, NodeInfo } from "../../firmware/protobufs.ts";
+import type { Dial } from "../../link/link.ts";
+import type { Address } from "../../support/address.ts";
+
+export interface LinkState {
+  url: string;
+  connected: boolean;
+  /** When it last came up or went down, in milliseconds since the epoch. */
+  since: number;
+  /** Why it is down. */
+  lastError: string | null;
+  /** How often it has been lost. */
+  drops: number;
+  /** Another client keeps taking the radio. */
+  contested: boolean;
+}
+
+export type PacketInit = Exclude<MessageInitShape<typeof MeshPacketSchema>, { $typeName: string }>;
+
+/** The one link to a radio, shared. What arrives on it comes as events. */
+export interface Hub {
+  readonly address: Address;
+  readonly link: LinkState;
+  /** The radio at its last handshake, secrets included. It stays while the link is down. */
+  readonly live: Live | undefined;
+  /** The node database with the radio's own entry, kept current by live packets. The least recently heard make room. */
+  readonly nodes: ReadonlyMap<number, NodeInfo>;
+  /**
+   * Queues a packet, and gives its id once the radio has it. Without an id or a hop limit it gets a new id and the
+   * radio's limit. Rejects with `link-lost` when the link is down, and `refused` when too many wait.
+   */
+  send(packet: PacketInit): Promise<number>;
+  /** One admin request to the radio itself. Gives a getter's data. */
+  request(request: AdminRequest): Promise<AdminRequest | undefined>;
+  /** A link as good as the radio's own: its handshakes reach the radio, and it ends when the radio's link does. */
+  readonly dial: Dial;
+}

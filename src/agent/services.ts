@@ -1,0 +1,4 @@
+import type { ServiceEntry } from "./service.ts";
+
+/** Everything that runs on the shared link. Each is loaded only when wanted; they start in this order and stop in reverse. */
+export const SERVICES: readonly ServiceEntry[] = [];
