@@ -29,3 +29,13 @@ export function valueOfPatch(patch: Patch): Yaml | undefined {
   const pairs = [...patch].map(([key, child]) => [key, valueOfPatch(child)]).filter(([, value]) => value !== undefined);
   return pairs.length > 0 || patch.isWhole ? Object.fromEntries(pairs) : undefined;
 }
+
+/** Values under dotted paths as nested maps. */
+export function nestPaths(
+  entries: Iterable<readonly [string | readonly (string | number)[], Yaml | undefined]>,
+): YamlMap {
+  const root = new Branch();
+  for (const [path, value] of entries)
+    addToPatch(root, typeof path === "string" ? path.split(".") : path.map(String), value);
+  return (valueOfPatch(root) ?? {}) as YamlMap;
+}
