@@ -20,6 +20,10 @@ export type FromRadio = Mesh.FromRadio;
 export type LoraConfig = C.Config_LoRaConfig;
 export type MeshPacket = Mesh.MeshPacket;
 export type ModuleConfig = M.ModuleConfig;
+export type MqttClientProxyMessage = Mesh.MqttClientProxyMessage;
+export type Data = Mesh.Data;
+export type LogRecord = Mesh.LogRecord;
+export type RouteDiscovery = Mesh.RouteDiscovery;
 export type MyNodeInfo = Mesh.MyNodeInfo;
 export type NodeInfo = Mesh.NodeInfo;
 export type Position = Mesh.Position;
@@ -61,7 +65,13 @@ export const {
   LogRecord_Level: LogLevel,
   MeshPacketSchema,
   MeshPacket_TransportMechanism: Transport,
+  NeighborInfoSchema,
   NodeInfoSchema,
+  MqttClientProxyMessageSchema,
+  LogRecordSchema,
+  QueueStatusSchema,
+  MyNodeInfoSchema,
+  WaypointSchema,
   PositionSchema,
   RouteDiscoverySchema,
   RoutingSchema,

@@ -1,0 +1,3 @@
+import type { Menu } from "../command.ts";
+
+export const TALK: Menu["commands"] = {};
