@@ -36,14 +36,25 @@ export function guardMesh(fleet: Fleet, targets: readonly Target[]): void {
       const loss = losesKey ? "replaces the key" : "stops the remote admin";
       plan.lockouts.push(`It ${loss} of the gateway that administers ${names(administered)}.`);
     }
-    if (!relays(was) || relays(will)) continue;
+    if (!relays(was)) continue;
     const dependent = inReach.filter(
       ({ node: other, route }) =>
-        other.name !== node.name && mayDependOn(target, byName.get(other.name), other, route, byName),
+        other.name !== node.name &&
+        (!relays(will) || leavesAirOf(target, byName.get(route.at(-1)?.name ?? ""))) &&
+        mayDependOn(target, byName.get(other.name), other, route, byName),
     );
     if (dependent.length > 0)
       plan.lockouts.push(`It stops this node relaying, and ${names(dependent)} may be reached only through it.`);
   }
+}
+
+/** Whether a node on a cable will no longer hear a gateway that it hears now. One over the air is the cutover's care. */
+function leavesAirOf(relay: Target, gateway: Target | undefined): boolean {
+  if (relay.gateway || !relay.live || !gateway?.live) return false;
+  return (
+    canHear(stationOf(relay.live), stationOf(gateway.live)) &&
+    !canHear(stationOf(relay.live, relay.plan?.expected), stationOf(gateway.live, gateway.plan?.expected))
+  );
 }
 
 /** Who relays for whom is not known, only how many relays each answer came through: so any node farther out may. */

@@ -3,10 +3,11 @@ import type { NodeSpec } from "../manifest/fleet.ts";
 import { resolveSecrets } from "../manifest/resolve.ts";
 import { planNode } from "../plan/plan-node.ts";
 import { REPORT_VERSION, type Report } from "../plan/report.ts";
+import { listNames } from "../support/text.ts";
 import { Accesses } from "./accesses.ts";
 import { AdminKeys, publicKeyOf } from "./admin-keys.ts";
 import type { Context } from "./context.ts";
-import { type Cutover, describeCutover, findCutovers } from "./find-cutovers.ts";
+import { type Cutover, describeCutover, findCutovers, membersOf } from "./find-cutovers.ts";
 import { guardMesh } from "./mesh-guards.ts";
 import { contactsOf, planTarget } from "./plan-target.ts";
 import { RemoteAccess } from "./remote.ts";
@@ -34,6 +35,8 @@ export interface FleetPlan {
   release(): Promise<void>;
 }
 
+const NO_WORK = { writes: 0, reboots: 0, estimate: undefined };
+
 /** Reads these nodes' radios and plans each. One that cannot be read or planned is reported, and stops no other. */
 export async function planFleet(
   context: Context,
@@ -54,7 +57,7 @@ export async function planFleet(
     const found = findCutovers(context.fleet, targets);
     for (const cutover of found) await guardWeakLinks(cutover);
     for (const target of targets) enforceGuards(target, options);
-    const cutovers = found.filter(({ gateways }) => gateways.every(({ report }) => report.status !== "failed"));
+    const cutovers = found.filter((cutover) => holdTogether(cutover, options));
     const report: Report = {
       version: REPORT_VERSION,
       nodes: targets.map((target) => target.report),
@@ -142,5 +145,18 @@ export function enforceGuards(target: Target, { allowLockout }: PlanOptions): vo
   if (allowLockout) target.report.notes.push(...lockouts.map((lockout) => `Allowed lock-out: ${lockout}`));
   else if (lockouts.length > 0)
     refuse(target, ...lockouts.map((lockout) => `Refused without --allow-lockout: ${lockout}`));
-  if (target.report.status === "failed") Object.assign(target.report, { writes: 0, reboots: 0, estimate: undefined });
+  if (target.report.status === "failed") Object.assign(target.report, NO_WORK);
+}
+
+/** Gives whether a cutover can go ahead. If one of its nodes is refused, none of the others may move alone. */
+function holdTogether(cutover: Cutover, { allowLockout }: PlanOptions): boolean {
+  const members = membersOf(cutover);
+  const essential = allowLockout || cutover.isResumed ? cutover.gateways : members;
+  const refused = essential.filter(({ report }) => report.status === "failed").map(({ node }) => node.name);
+  for (const target of refused.length > 0 ? members : []) {
+    if (target.report.status !== "changes") continue;
+    refuse(target, `It moves only together with ${listNames(refused)}, which cannot be applied.`);
+    Object.assign(target.report, NO_WORK);
+  }
+  return refused.length === 0;
 }

@@ -1,7 +1,9 @@
 import type { Build } from "../firmware/device.ts";
 import { type DeviceMetadata, DisplayMode, ExcludedModules } from "../firmware/protobufs.ts";
 import type { Settings } from "../firmware/settings.ts";
-import { supportedVersion } from "./handshake.ts";
+import { formatVersion, NEWEST_VERSION, OLDEST_VERSION, parseVersion, type Version } from "../firmware/version.ts";
+import { FleetError } from "../support/errors.ts";
+import { quote } from "../support/text.ts";
 
 /** What a radio is, from what it says of itself. */
 export function buildOf(nodeNumber: number, metadata: DeviceMetadata, settings: Settings): Build {
@@ -13,4 +15,15 @@ export function buildOf(nodeNumber: number, metadata: DeviceMetadata, settings: 
     // Any other radio has left this mode by the time it can be asked.
     colorScreen: settings.config.display.displaymode === DisplayMode.COLOR,
   };
+}
+
+/** The version in a radio's metadata. One that is too old, or unreadable, is refused. */
+export function supportedVersion(text: string): Version {
+  const version = parseVersion(text);
+  if (version !== undefined && version >= OLDEST_VERSION) return version;
+  const range = `${formatVersion(OLDEST_VERSION)} to ${formatVersion(NEWEST_VERSION)}`;
+  throw new FleetError(
+    "unsupported",
+    `The radio runs firmware ${quote(text)}, and fleet knows ${range}. Update the firmware.`,
+  );
 }

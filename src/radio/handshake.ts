@@ -1,9 +1,9 @@
 import { BEYOND_HANDSHAKE, type Live, NONCE_WITHOUT_PEERS } from "../firmware/live.ts";
-import { type DeviceMetadata, DisplayMode, ExcludedModules, type NodeInfo } from "../firmware/protobufs.ts";
+import type { DeviceMetadata, NodeInfo } from "../firmware/protobufs.ts";
 import { blankSettings, CHANNEL_SLOTS, CONFIG_SECTIONS, MODULE_SECTIONS, storeSection } from "../firmware/settings.ts";
-import { formatVersion, NEWEST_VERSION, OLDEST_VERSION, parseVersion, type Version } from "../firmware/version.ts";
+
 import { FleetError } from "../support/errors.ts";
-import { quote } from "../support/text.ts";
+import { buildOf, supportedVersion } from "./build.ts";
 import { type Frame, newPacketId, type Session } from "./session.ts";
 
 const SILENCE_MS = 4000;
@@ -75,7 +75,8 @@ function assemble(frames: readonly Frame[], withPeers: boolean): Live | undefine
     }
   }
   if (nodeNumber === undefined || !metadata) return undefined;
-  const version = supportedVersion(metadata.firmwareVersion);
+  // Older firmware sends fewer sections, and must be refused for its age.
+  supportedVersion(metadata.firmwareVersion);
   const self = nodes.get(nodeNumber);
   const sections = [...CONFIG_SECTIONS, ...MODULE_SECTIONS]
     .map(({ key }) => key)
@@ -88,25 +89,7 @@ function assemble(frames: readonly Frame[], withPeers: boolean): Live | undefine
     location: self.position ?? settings.location,
     peers: [...nodes.values()],
   });
-  const build = {
-    version,
-    nodeNumber,
-    noCannedMessages: (metadata.excludedModules & ExcludedModules.CANNEDMSG_CONFIG) !== 0,
-    noNetwork: !metadata.hasWifi && !metadata.hasEthernet,
-    // Any other radio has left this mode by the time it can be asked.
-    colorScreen: settings.config.display.displaymode === DisplayMode.COLOR,
-  };
+  const build = buildOf(nodeNumber, metadata, settings);
   const unread = new Set(BEYOND_HANDSHAKE.filter((path) => !withPeers || (path !== "favorites" && path !== "ignored")));
   return { build, metadata, settings, self, unread };
-}
-
-/** The version in a radio's metadata. One that is too old, or unreadable, is refused. */
-export function supportedVersion(text: string): Version {
-  const version = parseVersion(text);
-  if (version !== undefined && version >= OLDEST_VERSION) return version;
-  const range = `${formatVersion(OLDEST_VERSION)} to ${formatVersion(NEWEST_VERSION)}`;
-  throw new FleetError(
-    "unsupported",
-    `The radio runs firmware ${quote(text)}, and fleet knows ${range}. Update the firmware.`,
-  );
 }

@@ -125,12 +125,53 @@ test("a relay on a cable waits for the nodes behind it", async () => {
   expect([statusesOf(report), notOn(NEW)]).toEqual([ALL_APPLIED, []]);
 });
 
-test("a plan warns of a link that is too weak for a faster preset", async () => {
+test.each([
+  ["SHORT_FAST", -15, "-7.5 dB"],
+  // The same spreading factor, on twice the bandwidth.
+  ["LONG_TURBO", -15, "-14.5 dB"],
+])("a move to %s is refused when a relay is heard at %d dB", async (preset, snr, needed) => {
+  const { radios, mesh, apply, manifest, notOn } = chain();
+  mesh.link(radios.a0, radios.b0, { snr });
+  const report = await apply(manifest({ preset }));
+  const refusal = expect.stringContaining(`at ${snr} dB, and the new settings need ${needed}`);
+  for (const name of ["b0", "c0"]) expect(nodeIn(report, name).errors).toContainEqual(refusal);
+  expect(nodeIn(report, "a0").errors).not.toContainEqual(refusal);
+  expect(notOn({})).toEqual([]);
+});
+
+test.each([
+  ["the gateway", { gw: { config: { security: { serial_enabled: false } } } }],
+  ["a node over the air", { b0: { admins: [] } }],
+  [
+    "a relay on a cable",
+    { a0: { via: undefined, connect: "serial:///dev/a0", config: { security: { serial_enabled: false } } } },
+  ],
+])("no node moves when %s is refused for another change", async (_, nodes) => {
+  const { apply, manifest, notOn } = chain();
+  const report = await apply(manifest({ ...NEW, nodes }));
+  expect([Object.values(statusesOf(report)), notOn({})]).toEqual([Array(4).fill("failed"), []]);
+});
+
+test("a relay on a cable may not leave the air alone", async () => {
+  const { apply, manifest, notOn } = chain();
+  const a0 = { via: undefined, connect: "tcp://a0", config: { lora: { modem_preset: "SHORT_FAST" } } };
+  const report = await apply(manifest({ nodes: { a0 } }));
+  expect([nodeIn(report, "a0").errors, notOn({})]).toEqual([[expect.stringContaining("b0, c0 may be reached")], []]);
+});
+
+test("a marginal link is a note, and a slower preset measures nothing", async () => {
   const { radios, mesh, plan, manifest } = chain();
-  mesh.link(radios.gw, radios.a0, { snr: -15 });
-  expect(nodeIn(await plan(manifest({ preset: "SHORT_FAST" })), "a0").errors).toEqual([
-    expect.stringContaining("-15 dB"),
-  ]);
+  mesh.link(radios.gw, radios.a0, { snr: -11 });
+  const marginal = expect.stringContaining("marginal link");
+  expect(nodeIn(await plan(manifest(NEW)), "a0")).toMatchObject({
+    errors: [],
+    notes: expect.arrayContaining([marginal]),
+  });
+  mesh.link(radios.gw, radios.a0, { snr: -17 });
+  expect(nodeIn(await plan(manifest({ preset: "LONG_SLOW" })), "a0")).toMatchObject({
+    errors: [],
+    notes: expect.not.arrayContaining([marginal]),
+  });
 });
 
 test.each([1, 2, 3])(
