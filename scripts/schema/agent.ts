@@ -1,5 +1,6 @@
 import { DAYS, DRIFT_MODES, LOG_FORMATS, LOG_LEVELS } from "../../src/manifest/agents-config.ts";
 import type { Schema } from "../../src/manifest/schema.ts";
+import { BOTS } from "./agent-bots.ts";
 import { HISTORY_KEYS } from "./agent-history.ts";
 import { flag, HOST, port, switchable, whole, words } from "./agent-parts.ts";
 import { duration, list, record, secret, text } from "./parts.ts";
@@ -52,6 +53,7 @@ export const ONE_AGENT: Schema = record(
       }),
     ),
     ...HISTORY_KEYS,
+    bots: BOTS,
     mqtt: record(
       "The broker to which this site's status goes.",
       {

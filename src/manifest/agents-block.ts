@@ -1,6 +1,9 @@
+import { dirname, resolve } from "node:path";
+import { parseNodeId } from "../firmware/node-id.ts";
 import { formatDuration, parseDuration } from "../support/duration.ts";
+import { didYouMean, quote } from "../support/text.ts";
 import { secretRefOf, warnOfLiteral } from "./declare.ts";
-import type { SecretRef } from "./fleet.ts";
+import type { Fleet, SecretRef } from "./fleet.ts";
 import type { Origin, Problems } from "./problems.ts";
 import { isTreeMap, itemsOf, originOf, type TreeMap, wasWritten } from "./tree.ts";
 
@@ -17,6 +20,10 @@ export class Block {
 
   has(key: string): boolean {
     return wasWritten(this.tree, key);
+  }
+
+  keys(): string[] {
+    return Object.keys(this.tree);
   }
 
   origin(key: string): Origin {
@@ -43,6 +50,22 @@ export class Block {
     return typeof value === "string" ? value : undefined;
   }
 
+  /** A file or folder, which is written relative to its manifest. */
+  path(key: string): string | undefined {
+    const text = this.text(key);
+    return text === undefined ? undefined : resolve(dirname(this.origin(key).file), text);
+  }
+
+  timezone(key: string): string | undefined {
+    const timeZone = this.text(key);
+    try {
+      if (timeZone !== undefined) new Intl.DateTimeFormat("en", { timeZone });
+      return timeZone;
+    } catch {
+      return this.refuse(key, `must be a time zone such as Europe/Zurich or UTC, not ${quote(timeZone ?? "")}.`);
+    }
+  }
+
   number(key: string, usual: number): number {
     const value = this.tree[key];
     return typeof value === "number" ? value : usual;
@@ -67,6 +90,16 @@ export class Block {
     return itemsOf(this.tree[key]).flatMap(({ item, origin }) => {
       const value = read(String(item), (complaint) => this.refuse(key, complaint, origin));
       return value === undefined ? [] : [value];
+    });
+  }
+
+  /** A list of nodes, by name or id. */
+  nodeNumbers(key: string, nodes: Fleet["nodes"]): number[] {
+    return this.list(key, (text, refuse) => {
+      const number = nodes.get(text)?.nodeNumber ?? parseNodeId(text);
+      if (number !== undefined) return number;
+      if (nodes.has(text)) return refuse(`names ${quote(text)}, which has no id yet.`);
+      return refuse(`takes node names and ids such as !a1b2c3d4, not ${quote(text)}.${didYouMean(text, nodes.keys())}`);
     });
   }
 

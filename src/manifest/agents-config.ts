@@ -1,4 +1,5 @@
 // An `agent` block with its defaults filled in. Times are milliseconds, and secrets are still references.
+import type { BotsConfig } from "./agents-bots-config.ts";
 import type { SecretRef } from "./fleet.ts";
 
 export const DRIFT_MODES = ["report", "correct", "off"] as const;
@@ -100,6 +101,7 @@ export interface AgentConfig {
   sms?: SmsConfig;
   webhooks: readonly WebhookConfig[];
   alerts: { silentAfterMs: number; batteryBelow: number };
+  bots?: BotsConfig;
   mqtt?: MqttConfig;
   mqttProxy: boolean;
   log: LogConfig;

@@ -1,6 +1,7 @@
 import { FleetError } from "../support/errors.ts";
 import { didYouMean, listNames, printable, quote } from "../support/text.ts";
 import { Block } from "./agents-block.ts";
+import { readBots } from "./agents-bots.ts";
 import { type AgentConfig, DAYS, DEFAULT_LOG, type LogConfig, type MaintenanceWindow } from "./agents-config.ts";
 import { readBridge, readHttp, readMqtt } from "./agents-network.ts";
 import { readSms, readWebhook } from "./agents-notify.ts";
@@ -11,10 +12,15 @@ import { Problems } from "./problems.ts";
 const [HOUR, DAY, CENTURY] = [3600, 86_400, 36_500 * 86_400];
 
 /** Reads the `agent` blocks, and reports what the schema cannot see. */
-export function checkAgents(trees: Fleet["agents"], nodes: Fleet["nodes"], problems: Problems): AgentConfig[] {
+export function checkAgents(
+  trees: Fleet["agents"],
+  nodes: Fleet["nodes"],
+  problems: Problems,
+  channels?: Fleet["channels"],
+): AgentConfig[] {
   const blocks = trees.map((tree) => new Block(tree, "agent", problems));
   const sites = assignNodes(blocks, nodes);
-  return blocks.map((block) => readAgent(block, nodes, sites.get(block.text("node") ?? "") ?? []));
+  return blocks.map((block) => readAgent(block, nodes, sites.get(block.text("node") ?? "") ?? [], channels));
 }
 
 /** Every agent that a fleet declares. */
@@ -39,7 +45,12 @@ export function chooseAgent(fleet: Fleet, name?: string): AgentConfig {
   );
 }
 
-function readAgent(agent: Block, nodes: Fleet["nodes"], members: readonly string[]): AgentConfig {
+function readAgent(
+  agent: Block,
+  nodes: Fleet["nodes"],
+  members: readonly string[],
+  channels?: Fleet["channels"],
+): AgentConfig {
   const [checks, history] = [agent.block("checks"), agent.block("history")];
   const [outbox, alerts] = [agent.block("outbox"), agent.block("alerts")];
   return {
@@ -72,6 +83,9 @@ function readAgent(agent: Block, nodes: Fleet["nodes"], members: readonly string
       silentAfterMs: alerts.duration("silent_after", 6 * HOUR),
       batteryBelow: alerts.number("battery_below", 20),
     },
+    bots: agent.flag("bots", false)
+      ? readBots(agent.block("bots"), nodes.get(agent.text("node") ?? ""), nodes, channels)
+      : undefined,
     mqtt: readMqtt(agent.block("mqtt")),
     mqttProxy: agent.flag("mqtt_proxy", true),
     log: readLog(agent.block("log")),
@@ -86,12 +100,7 @@ function readWindow(block: Block): MaintenanceWindow | undefined {
       .reduce((sum, part) => sum * 60 + Number(part), 0),
   );
   if (from === undefined || to === undefined) return undefined;
-  const timezone = block.text("timezone");
-  try {
-    if (timezone !== undefined) new Intl.DateTimeFormat("en", { timeZone: timezone });
-  } catch {
-    block.refuse("timezone", `must be a time zone such as Europe/Zurich or UTC, not ${quote(timezone ?? "")}.`);
-  }
+  const timezone = block.timezone("timezone");
   const days = block.has("days") ? block.list("days", (day) => DAYS.find((known) => known === day)) : DAYS;
   return { from, to, days, timezone };
 }
