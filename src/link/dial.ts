@@ -1,20 +1,29 @@
 import type { Address } from "../support/address.ts";
+import { systemClock } from "../support/clock.ts";
 import { FleetError } from "../support/errors.ts";
-import type { Dial } from "./link.ts";
+import { keepAlive } from "./keep-alive.ts";
+import type { Dial, DialOptions } from "./link.ts";
 import { openTcp } from "./tcp.ts";
 
-export interface DialOptions {
-  /** The radio that is expected, for links that must find it again. */
-  nodeNumber?: number;
-  allowSelfSigned?: boolean;
-  /** Gets the lines that a radio prints between frames. */
-  onLog?: (line: string) => void;
+export type { DialOptions };
+
+/** How to open links to an address. Keep it across a restart: it remembers how to find the radio again. */
+export function dialerFor(address: Address, options: DialOptions = {}): Dial {
+  let dial: Promise<Dial> | undefined;
+  return async () => {
+    dial ??= loadDial(address, options);
+    return keepAlive(await (await dial)(), options.clock ?? systemClock);
+  };
 }
 
-/** How to open links to an address. */
-export function dialerFor(address: Address, _options: DialOptions = {}): Dial {
-  return async () => {
-    if (address.kind === "tcp") return openTcp(address.host, address.port);
-    throw new FleetError("unreachable", `This version has no ${address.kind} link. Use tcp://HOST.`);
-  };
+// Only the link in use is loaded.
+async function loadDial(address: Address, options: DialOptions): Promise<Dial> {
+  switch (address.kind) {
+    case "tcp":
+      return () => openTcp(address.host, address.port);
+    case "serial":
+      return (await import("./serial/dial-serial.ts")).dialSerial(address.target, options);
+    default:
+      throw new FleetError("unreachable", `This version has no ${address.kind} link. Use tcp://HOST.`);
+  }
 }

@@ -9,26 +9,39 @@ export function frame(message: Uint8Array): Uint8Array {
   return Buffer.concat([Uint8Array.of(START, START_2, message.length >> 8, message.length & 255), message]);
 }
 
-/** Returns a function to feed with a stream's chunks. Bytes outside any frame, such as log text, go to `onNoise`. */
+/** Takes a stream's chunks. */
+export interface Deframer {
+  (chunk: Uint8Array): void;
+  /** Gives up on a frame that has begun and not ended, and looks for others in what it had swallowed. */
+  flush(): void;
+}
+
+/**
+ * Bytes outside any frame, such as log text, go to `onNoise`. So does a header whose message fails `isMessage`: noise
+ * can look like a header, and the true frames behind it must not be lost.
+ */
 export function createDeframer(
   onMessage: (message: Uint8Array) => void,
   onNoise?: (bytes: Uint8Array) => void,
-): (chunk: Uint8Array) => void {
+  isMessage: (message: Uint8Array) => boolean = () => true,
+): Deframer {
   let held = Buffer.alloc(0);
-  return (chunk) => {
+  const take = (chunk: Uint8Array, isLast: boolean): void => {
     const bytes = Buffer.concat([held, chunk]);
     let noiseFrom = 0;
     let at = bytes.indexOf(START);
     while (at >= 0) {
       const length = ((bytes[at + 2] ?? 0) << 8) | (bytes[at + 3] ?? 0);
       const end = at + HEADER_BYTES + length;
-      if ((bytes[at + 1] ?? START_2) !== START_2 || length > MAX_MESSAGE_BYTES) {
+      const isHeader = (bytes[at + 1] ?? START_2) === START_2 && length <= MAX_MESSAGE_BYTES;
+      if (isHeader && end > bytes.length && !isLast) break;
+      const message = isHeader && end <= bytes.length && new Uint8Array(bytes.subarray(at + HEADER_BYTES, end));
+      if (!message || !isMessage(message)) {
         at = bytes.indexOf(START, at + 1);
         continue;
       }
-      if (end > bytes.length) break;
       if (at > noiseFrom) onNoise?.(bytes.subarray(noiseFrom, at));
-      onMessage(new Uint8Array(bytes.subarray(at + HEADER_BYTES, end)));
+      onMessage(message);
       noiseFrom = end;
       at = bytes.indexOf(START, end);
     }
@@ -36,4 +49,10 @@ export function createDeframer(
     if (keepFrom > noiseFrom) onNoise?.(bytes.subarray(noiseFrom, keepFrom));
     held = bytes.subarray(keepFrom);
   };
+  return Object.assign((chunk: Uint8Array) => take(chunk, false), { flush: () => take(new Uint8Array(), true) });
+}
+
+/** Bytes that wake a radio and finish any frame that it was left in the middle of. They cannot start one. */
+export function filler(length: number): Uint8Array {
+  return new Uint8Array(length).fill(START_2);
 }

@@ -1,3 +1,5 @@
+import type { Clock } from "../support/clock.ts";
+
 /** A connection to one radio that carries whole protobuf messages: ToRadio out, FromRadio in. */
 export interface Link {
   /** Rejects with the code `link-lost` once the link is gone. */
@@ -10,3 +12,13 @@ export interface Link {
 
 /** Opens a link, or rejects with the code `unreachable` and what to do. It is called again after each reboot. */
 export type Dial = () => Promise<Link>;
+
+export interface DialOptions {
+  /** The radio that is expected, for links that must find it. */
+  nodeNumber?: number;
+  allowSelfSigned?: boolean;
+  /** Gets the radio's log, a line at a time and safe to print: the text between serial frames, or Bluetooth's log. */
+  onLog?: (line: string) => void;
+  /** Times the heartbeats. */
+  clock?: Clock;
+}
