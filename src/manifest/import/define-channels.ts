@@ -30,6 +30,9 @@ export async function defineChannels(
       list.push(null);
       continue;
     }
+    // A radio's value that had to be dropped is there all the same, so a definition may not declare another.
+    for (const { path, desc, read } of fieldsOf(`channels[${slot}]`))
+      if (imported.live && !own.has(path)) options.set(desc.name, read(imported.live.settings));
     options.delete("role");
     const name = String(options.get("name"));
     const namesakes = [...fleet.channels].filter(

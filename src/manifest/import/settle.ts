@@ -58,11 +58,12 @@ export function settle(overlay: Overlay): void {
 
 /** The firmware refuses a whole section. This finds the value without which it would not. */
 function findCulprit(overlay: Overlay, path: string, message: string): string {
-  const suspects = [...overlay.own.keys()].filter(
-    (other) => findField(other)?.unit === (findField(path)?.unit ?? path),
-  );
-  const clears = (suspect: string): boolean =>
-    ![...judge({ ...overlay, own: new Map(overlay.own).set(suspect, null) }).faults.values()].includes(message);
+  const unit = findField(path)?.unit ?? path;
+  const suspects = [...declaredBy(overlay).keys()].filter((other) => findField(other)?.unit === unit);
+  const clears = (suspect: string): boolean => {
+    const without = { ...overlay, own: new Map(overlay.own).set(suspect, null) };
+    return ![...judge(without).faults.values(), ...faultsOnRadio(without).values()].includes(message);
+  };
   return suspects.find(clears) ?? path;
 }
 

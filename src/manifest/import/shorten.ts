@@ -37,7 +37,7 @@ export function shorten(overlay: Overlay, keepsFactory: boolean): void {
   for (const group of groups.keys()) {
     const isHeld = declared.get(group)?.every(([path, { value }]) => {
       // A file that withholds a channel's key does not contradict the one that we have.
-      if (!stated.has(path)) return true;
+      if (!stated.has(path) && !imported.live) return true;
       if (value === undefined) return false;
       const field = fieldOf(path);
       // Settings without a node database cannot hold its flags.

@@ -5,6 +5,7 @@ import { derivePublicKey } from "../../firmware/identity.ts";
 import { FIXED_POSITION, NOTIFICATIONS_ENABLED, PRIVATE_KEY, PUBLIC_KEY } from "../../firmware/paths.ts";
 import { plainValue } from "../../firmware/present.ts";
 import { ChannelRole, GpsMode } from "../../firmware/protobufs.ts";
+import { CHANNEL_SLOTS } from "../../firmware/settings.ts";
 import { sameValue, type Value } from "../../firmware/values.ts";
 import { MASKED_SECRET } from "../../firmware/write-secrets.ts";
 import { hasCode } from "../../support/errors.ts";
@@ -121,10 +122,10 @@ function tidyChannels(imported: Imported): string[] {
     const lacks = (option: string): boolean => !values.has(path.replace("role", option));
     return (role === ChannelRole.PRIMARY) !== (slot === 0) || (role && (lacks("name") || (live && lacks("psk"))));
   });
-  if (!misfit) return [];
+  if (!misfit && (roles.length === 0 || roles.length === CHANNEL_SLOTS)) return [];
   warnAbout(
     imported,
-    misfit[0],
+    misfit?.[0] ?? "",
     "The channels are dropped: a manifest needs the primary in slot 0, and a valid name and key for each.",
   );
   for (const path of values.keys()) if (isChannelPath(path)) values.delete(path);
