@@ -1,3 +1,4 @@
+import type { Context } from "../apply/context.ts";
 import type { AgentConfig } from "../manifest/agents-config.ts";
 import type { Fleet } from "../manifest/fleet.ts";
 import type { SecretReader } from "../manifest/secrets.ts";
@@ -18,6 +19,7 @@ export interface BridgeView {
 /** What services offer to those after them. A service adds its own member by merging into this interface. */
 export interface Offers {
   bridge?: BridgeView;
+  drift?: Pick<Agent, "recheck">;
 }
 
 /** A running agent, as its services see it. */
@@ -32,8 +34,14 @@ export interface Agent {
   /** A private folder for this site's files, within the state folder. It exists. */
   readonly folder: string;
   readonly readSecret: SecretReader;
+  /** For plans and operations on any node. Its way to the gateway is the shared link. */
+  readonly context: Context;
   readonly offers: Offers;
   status(): AgentStatus;
+  /** Changes the status, and tells those who listen. */
+  updateStatus(changes: Partial<Pick<AgentStatus, "nodes" | "checkedAt" | "appliedCommit" | "pullError">>): void;
+  /** Reads the manifests again. If they are broken, the status says so and the last good ones stay in use. */
+  reload(): Promise<void>;
   /** Checks these nodes, or all, as soon as possible. Resolves when that is done, corrections included. */
   recheck(names?: readonly string[]): Promise<void>;
 }
