@@ -1,6 +1,5 @@
 import type { Address } from "../support/address.ts";
 import { systemClock } from "../support/clock.ts";
-import { FleetError } from "../support/errors.ts";
 import { keepAlive } from "./keep-alive.ts";
 import type { Dial, DialOptions } from "./link.ts";
 import { openTcp } from "./tcp.ts";
@@ -23,7 +22,12 @@ async function loadDial(address: Address, options: DialOptions): Promise<Dial> {
       return () => openTcp(address.host, address.port);
     case "serial":
       return (await import("./serial/dial-serial.ts")).dialSerial(address.target, options);
-    default:
-      throw new FleetError("unreachable", `This version has no ${address.kind} link. Use tcp://HOST.`);
+    case "ble":
+      return (await import("./ble/dial-ble.ts")).dialBle(address.target, options);
+    case "http":
+    case "https": {
+      const { openHttp } = await import("./http.ts");
+      return () => openHttp(address, options);
+    }
   }
 }

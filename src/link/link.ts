@@ -19,6 +19,8 @@ export interface DialOptions {
   allowSelfSigned?: boolean;
   /** Gets the radio's log, a line at a time and safe to print: the text between serial frames, or Bluetooth's log. */
   onLog?: (line: string) => void;
+  /** How long to listen for a radio on Bluetooth. */
+  searchMs?: number;
   /** Times the heartbeats. */
   clock?: Clock;
 }

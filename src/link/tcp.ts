@@ -9,6 +9,8 @@ const CONNECT_TIMEOUT_MS = 5000;
 
 const CAUSES: Record<string, string> = {
   ECONNREFUSED: "the connection was refused. Check the port, and that the radio is on and has WiFi or Ethernet enabled",
+  ECONNRESET: "it closed the connection. Check the port and the scheme, or wait until the radio has started",
+  EAI_AGAIN: "its name cannot be looked up now. Check this computer's connection, or use the IP address",
   ENOTFOUND: "there is no host of that name. Check the spelling, or use the IP address",
   EHOSTUNREACH: "there is no route to it. Check that the radio is on and on this network",
   ENETUNREACH: "the network is unreachable. Check this computer's connection",

@@ -3,10 +3,15 @@ import { didYouMean, quote } from "./text.ts";
 
 export const TCP_PORT = 4403;
 
+export interface NetworkAddress {
+  kind: "tcp" | "http" | "https";
+  url: string;
+  host: string;
+  port: number;
+}
+
 /** Where a radio is. `url` is the canonical spelling, so two addresses of one radio compare equal. */
-export type Address =
-  | { kind: "tcp" | "http" | "https"; url: string; host: string; port: number }
-  | { kind: "serial" | "ble"; url: string; target: string };
+export type Address = NetworkAddress | { kind: "serial" | "ble"; url: string; target: string };
 
 export type LinkKind = Address["kind"];
 

@@ -9,7 +9,9 @@ import { systemClock as clock } from "../../src/support/clock.ts";
 import { valueOn } from "../helpers/bench.ts";
 import { fleet, manifestWith } from "../helpers/cli.ts";
 import { describeWith } from "../helpers/programs.ts";
+import { radioOnBle } from "./bluez.ts";
 import { CHIPS, newRadio, radioOnSerial } from "./usb-bus.ts";
+import { radioOnHttp } from "./web.ts";
 
 const TIMEOUT = 60_000;
 
@@ -24,6 +26,9 @@ const LINKS = {
   tcp: { serve: radioOnTcp },
   "serial, USB-UART": { serve: radioOnSerial },
   "serial, native USB": { serve: () => radioOnSerial({ chip: CHIPS.nrf52 }) },
+  ble: { serve: radioOnBle, needs: ["dbus-daemon"] },
+  http: { serve: radioOnHttp },
+  https: { serve: () => radioOnHttp({ tls: true }), needs: ["openssl"] },
 };
 
 async function drain(link) {
@@ -33,7 +38,7 @@ async function drain(link) {
 for (const [name, { serve, needs = [] }] of Object.entries(LINKS)) {
   const setUp = async () => {
     const served = await serve();
-    return { ...served, dial: dialerFor(parseAddress(served.url), { allowSelfSigned: true }) };
+    return { ...served, dial: dialerFor(parseAddress(served.url), { allowSelfSigned: true, searchMs: 1500 }) };
   };
   const check = (title, body) => test(title, async () => body(await setUp()), TIMEOUT);
 
