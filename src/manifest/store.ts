@@ -40,11 +40,15 @@ export function openStore(manifestPath: string, env: NodeJS.ProcessEnv = process
 }
 
 /** The error for a name that the store lacks. */
-export function missingSecret({ file, bytes, secrets }: Store, name: string): FleetError {
+export function missingSecret(
+  { file, bytes, secrets }: Store,
+  name: string,
+  advice = ` To add it: fleet secret set ${printable(name)}.`,
+): FleetError {
   const cause = bytes
     ? `${printable(file)} has no secret ${quote(name)}.${didYouMean(name, secrets.keys())}`
     : `There is no secret store at ${printable(file)}.`;
-  return new FleetError("secret", `${cause} To add it: fleet secret set ${printable(name)}.`);
+  return new FleetError("secret", `${cause}${advice}`);
 }
 
 /** A secret's value, or a `secret` error that says how to get at it. */
