@@ -1,4 +1,4 @@
-import { dialerFor } from "../link/dial.ts";
+import { type DialOptions, dialerFor } from "../link/dial.ts";
 import type { Dial } from "../link/link.ts";
 import { defaultStateFolder } from "../manifest/files.ts";
 import type { Fleet, NodeSpec } from "../manifest/fleet.ts";
@@ -16,7 +16,7 @@ export interface Context {
   state: State;
   readSecret: SecretReader;
   /** How to open links to a node. It is called once for each node in a run. */
-  dialer(address: Address, node: NodeSpec): Dial;
+  dialer(address: Address, node: NodeSpec, options?: Pick<DialOptions, "onLog">): Dial;
   /** How many cabled nodes are worked on at once. */
   parallel: number;
   trace?: (node: string, ...line: Parameters<Trace>) => void;
@@ -34,7 +34,8 @@ export function createContext(fleet: Fleet, options: Partial<Context> & { stateF
     clock: systemClock,
     state: stateInFolder(stateFolder),
     readSecret: secretReader(fleet.path),
-    dialer: (address, { nodeNumber, allowSelfSigned }) => dialerFor(address, { nodeNumber, allowSelfSigned }),
+    dialer: (address, { nodeNumber, allowSelfSigned }, more) =>
+      dialerFor(address, { nodeNumber, allowSelfSigned, ...more }),
     parallel: DEFAULT_PARALLEL,
     ...overrides,
   };

@@ -19,6 +19,10 @@ export interface Build {
   noCannedMessages?: boolean;
   noNetwork?: boolean;
   colorScreen?: boolean;
+  /** The board, for a virtual radio. */
+  hwModel?: User["hwModel"];
+  /** The PlatformIO environment that the firmware was built from, if it says. */
+  pioEnv?: string;
 }
 
 export interface Device {

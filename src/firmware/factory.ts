@@ -13,7 +13,7 @@ const NO_FRONT_END = { no: 106, wireType: 0, data: Uint8Array.of(2) };
 const FRONT_END_SINCE = 2_007_020;
 
 /** The settings of a new radio with no GPS and no screen, before its first boot. Boards vary in small ways. */
-export function factorySettings({ version, nodeNumber }: Build): Settings {
+export function factorySettings({ version, nodeNumber, hwModel }: Build): Settings {
   const settings = blankSettings();
   const { config, modules, owner } = settings;
   const [high = 0, red = 0, green = 0, blue = 0] = Buffer.from(formatNodeId(nodeNumber).slice(1), "hex");
@@ -25,7 +25,7 @@ export function factorySettings({ version, nodeNumber }: Build): Settings {
     longName: `Meshtastic ${suffix}`,
     shortName: suffix,
     macaddr: Uint8Array.of(2, 0, high, red, green, blue),
-    hwModel: HardwareModel.PORTDUINO,
+    hwModel: hwModel ?? HardwareModel.PORTDUINO,
     ...(has(version, "unmessagable") && { isUnmessagable: false }),
   });
   config.device.nodeInfoBroadcastSecs = 3 * HOUR;

@@ -3,7 +3,7 @@ import { derivePublicKey } from "../firmware/identity.ts";
 import { PRIVATE_KEY } from "../firmware/paths.ts";
 import { sameValue } from "../firmware/values.ts";
 import { didYouMean, quote } from "../support/text.ts";
-import { type NodeSpec, routeOf } from "./fleet.ts";
+import { exclusiveAddress, type NodeSpec, routeOf } from "./fleet.ts";
 import { formatOrigin, type Origin, type Problems } from "./problems.ts";
 
 /** Checks that no two nodes are one radio, and that every `via` leads to a gateway. */
@@ -24,7 +24,7 @@ export function checkNodes(nodes: ReadonlyMap<string, NodeSpec>, problems: Probl
     const { secret, value, origin } = node.values.get(PRIVATE_KEY) ?? {};
     const privateKey = value as Uint8Array | undefined;
     claim(name, "id", node.nodeNumber, origins.id);
-    claim(name, "address", node.address?.url, origins.connect);
+    claim(name, "address", exclusiveAddress(node), origins.connect);
     claim(name, "public key", publicKey && encodeBase64(publicKey), origins.public_key);
     claim(
       name,

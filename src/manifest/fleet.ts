@@ -67,3 +67,11 @@ export function routeOf(fleet: Pick<Fleet, "nodes">, node: NodeSpec): NodeSpec[]
   }
   return [...route];
 }
+
+/** The address that no other node may have. `serial://auto` picks a radio by its id, so nodes with one can share it. */
+export function exclusiveAddress({
+  address,
+  nodeNumber,
+}: Pick<NodeSpec, "address" | "nodeNumber">): string | undefined {
+  return address?.url.toLowerCase() === "serial://auto" && nodeNumber !== undefined ? undefined : address?.url;
+}

@@ -94,7 +94,7 @@ function assemble(trees: readonly TreeMap[], problems: Problems): Omit<Fleet, "p
   const agents = trees.flatMap(({ agent }) => [agent].flat().filter(isTreeMap));
   checkNodes(nodes, problems);
   checkSettings(nodes.values(), problems);
-  checkAgents(agents, nodes, problems);
+  checkAgents(agents, nodes, problems, channels);
   return { nodes, channels, profiles, agents };
 }
 

@@ -1,5 +1,5 @@
 import { BEYOND_HANDSHAKE, type Live, NONCE_WITHOUT_PEERS } from "../firmware/live.ts";
-import type { DeviceMetadata, NodeInfo } from "../firmware/protobufs.ts";
+import type { DeviceMetadata, MyNodeInfo, NodeInfo } from "../firmware/protobufs.ts";
 import { blankSettings, CHANNEL_SLOTS, CONFIG_SECTIONS, MODULE_SECTIONS, storeSection } from "../firmware/settings.ts";
 
 import { FleetError } from "../support/errors.ts";
@@ -60,10 +60,10 @@ function assemble(frames: readonly Frame[], withPeers: boolean): Live | undefine
   const settings = blankSettings();
   const nodes = new Map<number, NodeInfo>();
   const seen = new Set<string | number | undefined>();
-  let nodeNumber: number | undefined;
+  let info: MyNodeInfo | undefined;
   let metadata: DeviceMetadata | undefined;
   for (const frame of frames) {
-    if (frame.case === "myInfo") nodeNumber = frame.value.myNodeNum;
+    if (frame.case === "myInfo") info = frame.value;
     else if (frame.case === "metadata") metadata = frame.value;
     else if (frame.case === "nodeInfo") nodes.set(frame.value.num, frame.value);
     else if (frame.case === "channel" && frame.value.index in settings.channels) {
@@ -74,7 +74,8 @@ function assemble(frames: readonly Frame[], withPeers: boolean): Live | undefine
       seen.add(frame.value.payloadVariant.case);
     }
   }
-  if (nodeNumber === undefined || !metadata) return undefined;
+  if (!info || !metadata) return undefined;
+  const nodeNumber = info.myNodeNum;
   // Older firmware sends fewer sections, and must be refused for its age.
   supportedVersion(metadata.firmwareVersion);
   const self = nodes.get(nodeNumber);
@@ -89,7 +90,7 @@ function assemble(frames: readonly Frame[], withPeers: boolean): Live | undefine
     location: self.position ?? settings.location,
     peers: [...nodes.values()],
   });
-  const build = buildOf(nodeNumber, metadata, settings);
+  const build = { ...buildOf(nodeNumber, metadata, settings), pioEnv: info.pioEnv || undefined };
   const unread = new Set(BEYOND_HANDSHAKE.filter((path) => !withPeers || (path !== "favorites" && path !== "ignored")));
   return { build, metadata, settings, self, unread };
 }

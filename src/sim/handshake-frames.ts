@@ -47,7 +47,7 @@ export function handshakeFrames(device: Device, nonce: number, deviceMetrics?: D
   const myInfo = {
     myNodeNum: build.nodeNumber,
     minAppVersion: 30200,
-    pioEnv: "native",
+    pioEnv: build.pioEnv ?? "native",
     nodedbCount: ram.peers.length + 1,
   };
   const modules = MODULE_SECTIONS.filter(({ key }) => key !== "statusmessage");

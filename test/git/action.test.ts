@@ -108,7 +108,7 @@ describeWith(["bash", "git", "jq"], "the action", () => {
       expect((await run({ command: "apply" }, "pull_request_target")).log).toContain("never for a pull request");
       expect((await run({ command: "apply", "state-dir": "state" })).log).toContain("must outlive the job");
       expect(radio.stats.writes).toBe(0);
-      expect((await run({ command: "apply", args: "--canary\n1\n" })).code).toBe(0);
+      expect(await run({ command: "apply", args: "--canary\n1\n" })).toMatchObject({ code: 0 });
       expect(valueOn(radio, "config.lora.hop_limit", "flash")).toBe(5);
       expect(read(".local/state/fleet/team/mesh/snapshots/a/000001.json")).toContain("hop_limit");
       expect((await run({ command: "drift" }, "schedule")).code).toBe(0);
