@@ -24,6 +24,8 @@ export interface Changed extends Subject {
   reboots: number;
   changes: Change[];
   notes: string[];
+  /** Paths that were sent, and that the radio does not give back on this link. */
+  unverified: string[];
   drift: Drift[];
 }
 
@@ -63,8 +65,9 @@ export async function changeAsDeclared(
     if (!dryRun && hasWork(plan)) await applyFleet(plan);
     insistOnSuccess(report, "not-verified");
     const { id, status, writes, reboots, changes, notes } = report;
+    const unverified = [...values.keys()].filter((path) => target.live?.unread.has(path));
     const subject = { name: entry?.name ?? null, id: id ?? "" };
-    return { ...subject, status: status as Changed["status"], writes, reboots, changes, notes, drift };
+    return { ...subject, status: status as Changed["status"], writes, reboots, changes, notes, unverified, drift };
   } finally {
     await plan.release();
   }

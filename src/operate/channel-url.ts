@@ -27,11 +27,12 @@ const SHARED = FIELDS.filter(({ path, unit }) => unit === "config.lora" || slotO
 export async function getChannelUrl(
   context: Context,
   node: NodeSpec,
-  { includeSecrets = false } = {},
+  { includeSecrets = false, primaryOnly = false } = {},
 ): Promise<ChannelUrl> {
   const live = await readFields(context, node, SHARED);
-  const isPublic = sharedOrder(live.settings).every(({ settings }) => !settings || isPublicKnowledge(settings.psk));
-  const url = includeSecrets || isPublic ? encodeChannelUrl(live.settings) : null;
+  const shared = { ...live.settings, channels: sharedOrder(live.settings).slice(0, primaryOnly ? 1 : undefined) };
+  const isPublic = shared.channels.every(({ settings }) => !settings || isPublicKnowledge(settings.psk));
+  const url = includeSecrets || isPublic ? encodeChannelUrl(shared) : null;
   return { ...subjectOf(context, node, live), url, channels: channelsOf(live) };
 }
 

@@ -85,7 +85,7 @@ export async function restoreKey(
   if (edits.length > 0) editManifests(fleet.path, edits);
   return {
     ...changed,
-    notes: isCure ? [] : changed.notes,
+    notes: changed.notes.filter((note) => !isCure || !note.startsWith("Allowed lock-out")),
     drift: [],
     publicKey: encodeBase64(publicKey),
     declared: edits.flatMap(({ path, value }) => (value === undefined ? [] : [String(path.at(-1))])),

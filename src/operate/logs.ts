@@ -4,12 +4,12 @@ import { isAbsence } from "../apply/target.ts";
 import { FIELDS } from "../firmware/fields.ts";
 import { HIDDEN } from "../firmware/present.ts";
 import { LogLevel } from "../firmware/protobufs.ts";
-import { dialerFor } from "../link/dial.ts";
 import type { NodeSpec } from "../manifest/fleet.ts";
 import type { Connection } from "../radio/connect.ts";
 import { sleep } from "../support/clock.ts";
 import { FleetError } from "../support/errors.ts";
 import { nameIn } from "./info.ts";
+import { maskSecrets } from "./mask.ts";
 import { withCable } from "./subject.ts";
 
 export interface LogLine {
@@ -32,7 +32,7 @@ const ONLY = "The firmware gives its log only over serial and Bluetooth.";
 const RETRY_MS = 500;
 const PASSWORDS = FIELDS.filter(({ secret, kind }) => secret && kind !== "key");
 
-/** Passes on a radio's log, across its restarts, with its own passwords blanked out. */
+/** Passes on a radio's log, across its restarts, without its keys and passwords. */
 export async function followLogs(context: Context, node: NodeSpec, { onLine, until }: LogOptions): Promise<void> {
   const { clock } = context;
   if (node.address && node.address.kind !== "serial" && node.address.kind !== "ble") {
@@ -46,7 +46,7 @@ export async function followLogs(context: Context, node: NodeSpec, { onLine, unt
     waiting.push({ at: new Date(clock.now()).toISOString(), level, source, message });
     for (const line of passwords ? waiting.splice(0) : []) {
       const blanked = passwords?.reduce((text, password) => text.replaceAll(password, `(${HIDDEN})`), line.message);
-      onLine({ ...line, message: blanked ?? "" });
+      onLine({ ...line, message: maskSecrets(blanked ?? "") });
     }
   };
   const attach = ({ session, live }: Connection): void => {
@@ -82,7 +82,7 @@ export async function followLogs(context: Context, node: NodeSpec, { onLine, unt
   };
   const dials: Context = {
     ...context,
-    dialer: (address, { nodeNumber }) => dialerFor(address, { nodeNumber, clock, onLog: (line) => emit(line) }),
+    dialer: (address, at) => context.dialer(address, at, { onLog: (line) => emit(line) }),
   };
   return withCable(dials, node, ONLY, follow);
 }

@@ -104,7 +104,7 @@ export function withRadio<T>(
 }
 
 /** As {@link withRadio}, for what a radio gives only to its own client. `refusal` says so. */
-export function withCable<T>(
+export async function withCable<T>(
   context: Context,
   node: NodeSpec,
   refusal: string,

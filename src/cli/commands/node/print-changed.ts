@@ -12,7 +12,7 @@ export function printChanged(io: Io, flags: { format: "text" | "json" }, changed
   const { status, name, changes, notes, drift } = changed;
   const cost = `${count(changed.writes, "write")}, ${count(changed.reboots, "reboot")}`;
   const outcome = {
-    applied: `written and verified: ${cost}`,
+    applied: `${changed.unverified.length > 0 ? "written" : "written and verified"}: ${cost}`,
     changes: `would take ${cost}`,
     "in-sync": "has that already",
   };
