@@ -1,5 +1,4 @@
 import { isIP } from "node:net";
-import { dirname, resolve } from "node:path";
 import { quote } from "../support/text.ts";
 import type { Block } from "./agents-block.ts";
 import { type BridgeConfig, DEFAULT_BRIDGE, type HttpConfig, LOOPBACK, type MqttConfig } from "./agents-config.ts";
@@ -73,7 +72,7 @@ export function readHttp(block: Block, isDeclared: boolean): HttpConfig {
 }
 
 export function readMqtt(block: Block): MqttConfig | undefined {
-  const [url, ca] = [block.url("url", ["mqtt", "mqtts", "ws", "wss"]), block.text("ca")];
+  const [url, ca] = [block.url("url", ["mqtt", "mqtts", "ws", "wss"]), block.path("ca")];
   const password = block.secret("password");
   if (password && !block.has("username")) block.refuse("password", "needs a username.");
   if (url === undefined) return undefined;
@@ -81,7 +80,7 @@ export function readMqtt(block: Block): MqttConfig | undefined {
     url,
     username: block.text("username"),
     password,
-    ca: ca && resolve(dirname(block.origin("ca").file), ca),
+    ca,
     topic: (block.text("topic") ?? "fleet").replace(/\/+$/, ""),
   };
 }

@@ -1,4 +1,3 @@
-import { parseNodeId } from "../firmware/node-id.ts";
 import { PortNum } from "../firmware/protobufs.ts";
 import { didYouMean, foldName, quote } from "../support/text.ts";
 import type { Block } from "./agents-block.ts";
@@ -25,12 +24,7 @@ function parseType(text: string): number | "all" | undefined {
 }
 
 function readFilter(block: Block, nodes: Fleet["nodes"]): PacketFilter {
-  const from = block.list("from", (text, refuse) => {
-    const number = nodes.get(text)?.nodeNumber ?? parseNodeId(text);
-    if (number !== undefined) return number;
-    if (nodes.has(text)) return refuse(`names ${quote(text)}, which has no id yet.`);
-    return refuse(`takes node names and ids such as !a1b2c3d4, not ${quote(text)}.${didYouMean(text, nodes.keys())}`);
-  });
+  const from = block.nodeNumbers("from", nodes);
   const types = block.list("types", (text, refuse) => {
     const advice = didYouMean(text, ["TEXT", "ALL", ...APPS]);
     return parseType(text) ?? refuse(`takes TEXT, ALL, an app's name or a port number, not ${quote(text)}.${advice}`);

@@ -1,4 +1,5 @@
 import type { Database } from "bun:sqlite";
+import type { Heard } from "./decode.ts";
 import type { LoggedEvent, MeshNode, Message } from "./records.ts";
 
 /** What history announces, each after it has been stored. */
@@ -10,6 +11,8 @@ export interface HistoryEvents {
   /** The numbers of nodes that have changed or were forgotten, gathered for a few seconds. */
   nodes: readonly number[];
   event: LoggedEvent;
+  /** Every packet from the radio, once. */
+  heard: Heard;
 }
 
 /** History, as other services use it. */
@@ -24,10 +27,4 @@ export interface HistoryFeed {
    * end, and never edit one. Start table names with the owner's. With `history: off` it is in memory. Do not close it.
    */
   tables(owner: string, steps: readonly string[]): Database;
-}
-
-declare module "../service.ts" {
-  interface Offers {
-    history?: HistoryFeed;
-  }
 }
