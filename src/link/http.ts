@@ -18,18 +18,18 @@ export async function openHttp(address: NetworkAddress, { allowSelfSigned = fals
   const client = address.kind === "https" ? https : http;
   // One connection, kept open: an ESP32 has room for two.
   const agent = new client.Agent({ keepAlive: true, maxSockets: 1, rejectUnauthorized: !allowSelfSigned });
-  const released = new AbortController();
+  let isReleased = false;
 
   function call(method: keyof typeof PATHS, body?: Uint8Array, mayRetry = true): Promise<Uint8Array> {
     const headers = body ? { "content-type": PROTOBUF, "content-length": body.length } : { accept: PROTOBUF };
     const { host, port } = address;
     const { promise, resolve, reject } = Promise.withResolvers<Uint8Array>();
-    const options = { host, port, agent, method, headers, path: PATHS[method], signal: released.signal };
+    const options = { host, port, agent, method, headers, path: PATHS[method] };
     const request = client.request(options, (response) => readMessage(response, address).then(resolve, reject));
     const timer = setTimeout(() => reject(Object.assign(new Error(), { code: "ETIMEDOUT" })), TIMEOUT_MS);
     request.on("error", (error) => {
       // The radio may close a kept connection just as it is used.
-      const wasStale = mayRetry && request.reusedSocket && systemCodeOf(error) === "ECONNRESET";
+      const wasStale = mayRetry && !isReleased && request.reusedSocket && systemCodeOf(error) === "ECONNRESET";
       if (wasStale) resolve(call(method, body, false));
       else reject(error);
     });
@@ -41,7 +41,7 @@ export async function openHttp(address: NetworkAddress, { allowSelfSigned = fals
     write: async (message) => void (await call("PUT", message)),
     read: () => call("GET"),
     async release() {
-      released.abort();
+      isReleased = true;
       agent.destroy();
     },
   };

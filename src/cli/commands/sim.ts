@@ -1,7 +1,7 @@
 import { formatNodeId } from "../../firmware/node-id.ts";
 import { parseVersion } from "../../firmware/version.ts";
 import { FAULTS, parseFaults } from "../../sim/faults.ts";
-import { type RadioServer, serveTcp } from "../../sim/tcp-server.ts";
+import { serveTcp } from "../../sim/tcp-server.ts";
 import { VirtualMesh } from "../../sim/virtual-mesh.ts";
 import { FIRST_NODE_NUMBER, VirtualRadio } from "../../sim/virtual-radio.ts";
 import { TCP_PORT } from "../../support/address.ts";
@@ -13,6 +13,18 @@ import { untilStopped } from "../io.ts";
 
 const LAST_PORT = 65_535;
 
+interface Served {
+  url: string;
+  close(): Promise<void>;
+}
+
+async function serve(link: string, radio: VirtualRadio, port: number): Promise<Served> {
+  if (link === "tcp") return serveTcp(radio, port);
+  if (link === "http") return (await import("../../sim/faces/http.ts")).serveHttp(radio, port);
+  const { pty, close } = (await import("../../sim/faces/serial.ts")).serveSerial(radio);
+  return { url: `serial://${pty?.path}`, close };
+}
+
 export default defineCommand({
   description: "Runs factory-fresh virtual radios on loopback, for fleet or any other client, until it is stopped.",
   flags: {
@@ -22,6 +34,12 @@ export default defineCommand({
       default: TCP_PORT,
       range: [0, LAST_PORT],
       help: "The first radio's port. With 0, any free ones",
+    },
+    link: {
+      type: "string",
+      choices: ["tcp", "http", "serial"],
+      default: "tcp",
+      help: "How clients reach them. A serial port is a pseudo-terminal, on Linux",
     },
     "reboot-secs": {
       type: "number",
@@ -55,6 +73,7 @@ export default defineCommand({
   examples: [
     "fleet sim --nodes 3 --port 4403",
     "fleet sim --nodes 4 --topology chain --loss 10",
+    "fleet sim --link serial",
     "fleet sim --fault power-cut@5",
   ],
   async run({ flags }, io) {
@@ -70,11 +89,11 @@ export default defineCommand({
       links: flags.topology === "all" ? "all" : "none",
     });
     const traits = { clock, version, rebootDelayMs: flags["reboot-secs"] * 1000, faults: parseFaults(flags.fault) };
-    const servers: RadioServer[] = [];
+    const servers: Served[] = [];
     try {
       for (let index = 0; index < flags.nodes; index++) {
         const radio = mesh.join(new VirtualRadio({ ...traits, nodeNumber: FIRST_NODE_NUMBER + index }));
-        servers.push(await serveTcp(radio, flags.port && flags.port + index));
+        servers.push(await serve(flags.link, radio, flags.port && flags.port + index));
       }
       if (flags.topology === "chain") mesh.chain(mesh.radios);
       const stopped = untilStopped();

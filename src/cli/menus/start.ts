@@ -7,9 +7,10 @@ export const START: Menu["commands"] = {
     load: () => import("../commands/demo.ts"),
   },
   init: { summary: "Start a fleet, guided or by flags", load: () => import("../commands/init.ts") },
+  scan: { summary: "Find radios on USB, Bluetooth and the network", load: () => import("../commands/scan.ts") },
   import: {
     summary: "Turn a radio, a file or a channel URL into a manifest",
     load: () => import("../commands/import.ts"),
   },
-  sim: { summary: "Run virtual radios on loopback ports", load: () => import("../commands/sim.ts") },
+  sim: { summary: "Run virtual radios on loopback or serial ports", load: () => import("../commands/sim.ts") },
 };

@@ -18,7 +18,7 @@ export interface Adapter {
 
 interface DbusBindings extends EventEmitter {
   _dbus: unknown;
-  _bus: MessageBus;
+  _bus: MessageBus & { _connection?: { stream: EventEmitter } };
   _adapterPath: string;
   _objects: Map<string, Record<string, object | undefined>>;
   _init(): Promise<void>;
@@ -31,6 +31,7 @@ const SYSTEM_BUS = "unix:path=/var/run/dbus/system_bus_socket";
 const STATES: Record<string, string> = {
   poweredOff: "it is switched off. Switch it on; on Linux, run: rfkill unblock bluetooth; bluetoothctl power on",
   unauthorized: "this terminal may not use it. Allow that in the system's privacy settings",
+  resetting: "the system's service is restarting. Try again",
   unsupported: "this computer has no adapter",
 };
 
@@ -79,6 +80,8 @@ function startBlueZ(onError: (error: unknown) => void): Adapter {
   bindings._bus = dbus.sessionBus({ busAddress }).on("error", onError);
   bindings.start = () => void bindings._init().catch(onError);
   const noble = nobleOn(bindings);
+  // Calls on a bus that has gone are never answered. This makes noble fail them.
+  bindings._bus._connection?.stream.once("close", () => bindings.emit("stateChange", "resetting"));
   const pathOf = (address: string): string => `${bindings._adapterPath}/dev_${address.replaceAll(":", "_")}`;
   return {
     noble,

@@ -6,6 +6,7 @@ import type { BleDevice } from "./names.ts";
 
 export const SERVICE = "6ba1b21815a8461f9fa85dcae273eafd";
 const SWITCH_MS = 5000;
+const NO_SIGNAL = -200;
 
 export interface Heard {
   device: BleDevice;
@@ -46,7 +47,7 @@ export async function listen(adapter: Adapter, ms: number, wanted?: (device: Ble
     noble.removeListener("discover", onDiscover);
     await within(systemClock, SWITCH_MS, noble.stopScanningAsync());
   }
-  return [...heard.values()].sort((a, b) => (b.device.rssi ?? 0) - (a.device.rssi ?? 0));
+  return [...heard.values()].sort((a, b) => (b.device.rssi ?? NO_SIGNAL) - (a.device.rssi ?? NO_SIGNAL));
 }
 
 /** The radios in range, the strongest first, and those that this computer is connected to. */

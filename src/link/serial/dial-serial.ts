@@ -27,20 +27,25 @@ export function dialSerial(target: string, options: DialOptions): Dial {
     if (options.nodeNumber === undefined) nodeNumber = heard;
   };
 
-  async function choose(ports: UsbPort[]): Promise<UsbPort | undefined> {
-    if (last) return findAgain(last, ports, nodeNumber);
-    if (target.toLowerCase() === "auto") return findAny(ports.filter(mayBeRadio), nodeNumber);
-    return ports.find(({ path }) => resolvePath(path) === resolvePath(target));
-  }
-
   return () =>
     inTurn(async () => {
       const ports = await listUsbPorts();
-      const port = await choose(ports);
+      const port = await (last ? findAgain(last, ports, nodeNumber) : findFirst(target, ports, nodeNumber));
       const link = await openSerial(port?.path ?? target, { ...options, onNodeNumber });
       if (port) last = hasOwnSerialNumber(port, ports) ? port : { ...port, serialNumber: undefined };
       return link;
     });
+}
+
+/** The path that `serial://TARGET` stands for now. With `auto` and a node number, the radios on USB are asked. */
+export function findSerialPath(target: string, nodeNumber?: number): Promise<string> {
+  return inTurn(async () => (await findFirst(target, await listUsbPorts(), nodeNumber))?.path ?? target);
+}
+
+/** Gives nothing for a path that is not on USB. */
+async function findFirst(target: string, ports: UsbPort[], nodeNumber?: number): Promise<UsbPort | undefined> {
+  if (target.toLowerCase() === "auto") return findAny(ports.filter(mayBeRadio), nodeNumber);
+  return ports.find(({ path }) => resolvePath(path) === resolvePath(target));
 }
 
 function hasOwnSerialNumber({ serialNumber = "" }: UsbPort, ports: UsbPort[]): boolean {

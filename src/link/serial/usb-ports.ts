@@ -26,6 +26,7 @@ export const RADIO_VENDORS: Readonly<Record<string, string>> = {
   "303a": "Espressif",
   "239a": "Adafruit",
   "2886": "Seeed",
+  "2e8a": "Raspberry Pi",
 };
 
 export function mayBeRadio({ vendorId }: UsbPort): boolean {

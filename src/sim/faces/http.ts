@@ -1,14 +1,11 @@
-import { once } from "node:events";
 import http from "node:http";
 import https from "node:https";
-import type { AddressInfo } from "node:net";
+import type { Socket } from "node:net";
 import { MAX_MESSAGE_BYTES } from "../../link/framing.ts";
-import { FleetError, messageOf, systemCodeOf } from "../../support/errors.ts";
 import type { RadioServer } from "../tcp-server.ts";
 import type { VirtualRadio } from "../virtual-radio.ts";
+import { LOOPBACK, listenOnLoopback } from "./listen.ts";
 import { mailboxOf } from "./mailbox.ts";
-
-const LOOPBACK = "127.0.0.1";
 
 /** Offers a virtual radio as an ESP32's web API on loopback. Port 0 takes a free one. */
 export async function serveHttp(
@@ -33,21 +30,18 @@ export async function serveHttp(
     });
   };
   const server = tls ? https.createServer(tls, answer) : http.createServer(answer);
-  try {
-    await once(server.listen(port, LOOPBACK), "listening");
-  } catch (error) {
-    const cause = systemCodeOf(error) === "EADDRINUSE" ? "it is in use" : messageOf(error);
-    throw new FleetError("usage", `Cannot listen on port ${port}: ${cause}. Choose another with --port.`);
-  }
-  const bound = (server.address() as AddressInfo).port;
+  const sockets = new Set<Socket>();
+  server.on("connection", (socket: Socket) => {
+    sockets.add(socket.on("close", () => sockets.delete(socket)));
+  });
+  const bound = await listenOnLoopback(server, port);
   return {
     port: bound,
     url: `${tls ? "https" : "http"}://${LOOPBACK}:${bound}`,
     async close() {
       radio.powerOff();
-      const closed = new Promise((resolve) => server.close(resolve));
-      server.closeAllConnections();
-      await closed;
+      for (const socket of sockets) socket.destroy();
+      await new Promise((resolve) => server.close(resolve));
     },
   };
 }
