@@ -64,9 +64,8 @@ export default defineCommand({
 
     if (out !== undefined) {
       writeFileAtomically(out, content, includesSecrets ? PRIVATE_FILE : undefined);
-      return io.err(
-        `Wrote ${printable(out)}.${includesSecrets ? " It holds secrets in clear: keep it out of git." : ""}\n`,
-      );
+      io.err(`Wrote ${printable(out)}.${includesSecrets ? " It holds secrets in clear: keep it out of git." : ""}\n`);
+      return;
     }
     if (format === "url" && io.terminal) io.err(drawQr(String(content)));
     io.out(String(content));

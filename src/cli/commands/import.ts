@@ -93,7 +93,10 @@ export default defineCommand({
       ...draft.problems.filter(({ message }) => !old.has(message)).map(formatProblem),
     ];
     for (const line of lines) io.err(`${io.paintErr("yellow", line)}\n`);
-    if (flags["dry-run"]) return io.out(renderDocument(nestPaths(edits.map(({ path, value }) => [path, value]))));
+    if (flags["dry-run"]) {
+      io.out(renderDocument(nestPaths(edits.map(({ path, value }) => [path, value]))));
+      return;
+    }
 
     const secrets = await draftStore(store, keeper.added);
     saveStore(secrets, draft.changes);

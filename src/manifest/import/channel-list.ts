@@ -8,7 +8,7 @@ import { FleetError } from "../../support/errors.ts";
 import { foldName } from "../../support/text.ts";
 import { isTreeMap, type Tree } from "../tree.ts";
 import type { Imported } from "./imported.ts";
-import { type Entry, entriesOf, findEntry, takeValue, warnOfUnknown } from "./loose-tree.ts";
+import { type Entry, entriesOf, findEntry, takeValue, textOf, warnOfUnknown } from "./loose-tree.ts";
 
 const BLANK = blankSettings();
 const PUBLIC_NAMES = Object.values(Preset).flatMap((modemPreset) =>
@@ -24,7 +24,7 @@ export function takeChannelList(imported: Imported, { tree: list, place }: Entry
   const taken = new Set<number>();
   for (const [position, channel] of list.entries()) {
     const index = findEntry(channel, "index");
-    const slot = index ? Number(index.tree) : position;
+    const slot = index ? Number(textOf(index)) : position;
     if (!(slot in BLANK.channels) || taken.has(slot))
       throw new FleetError("file", `${index?.place ?? place}: Each channel needs an index of its own, from 0 to 7.`);
     taken.add(slot);
@@ -44,7 +44,7 @@ function takeChannel(imported: Imported, tree: Tree, unit: string, role: Channel
   values.set(`${unit}.name`, "");
   for (const entry of entries.filter((each) => each.name !== "index" && each !== shown)) {
     const field = fieldsOf(unit).find(({ desc }) => foldName(desc.name) === entry.name.replace(/b64$/, ""));
-    const isWithheld = field?.path === psk && entry.tree === "" && shown && !/none|empty|^$/i.test(String(shown.tree));
+    const isWithheld = field?.path === psk && entry.tree === "" && shown && !/none|empty|^$/i.test(textOf(shown) ?? "");
     const before = warnings.length;
     if (!field) warnOfUnknown(imported, entry, `${unit}.`);
     else if (!isWithheld) takeValue(imported, field, entry);
@@ -54,7 +54,7 @@ function takeChannel(imported: Imported, tree: Tree, unit: string, role: Channel
   }
   if (values.has(psk) || values.get(`${unit}.role`) === ChannelRole.DISABLED) return;
 
-  const word = /^\W*(default|none)\b/i.exec(String(shown?.tree))?.[1];
+  const word = /^\W*(default|none)\b/i.exec(textOf(shown) ?? "")?.[1];
   const name = String(values.get(`${unit}.name`));
   if (shown && word) takeValue(imported, fieldOf(psk), { ...shown, tree: word });
   else if (!shown && (name === "" || PUBLIC_NAMES.includes(name))) {

@@ -10,7 +10,16 @@ import { isTreeMap, type Tree } from "../tree.ts";
 import { takeChannelList } from "./channel-list.ts";
 import { takeChannelUrl } from "./from-url.ts";
 import { type Imported, startImport, valuesIn } from "./imported.ts";
-import { type Entry, entriesOf, findEntry, parseLoosely, takeValue, warnOfUnknown } from "./loose-tree.ts";
+import {
+  allEntriesOf,
+  type Entry,
+  entriesOf,
+  findEntry,
+  parseLoosely,
+  takeValue,
+  textOf,
+  warnOfUnknown,
+} from "./loose-tree.ts";
 
 const EXPORT_HEADING = "# start of Meshtastic configure yaml";
 const ALWAYS_EXPORTED = [
@@ -61,7 +70,7 @@ export function importSettings(text: string, file: string): Imported {
   }
   if (text.includes(EXPORT_HEADING)) restoreZeros(imported);
   if (url && url.tree !== "") {
-    takeChannelUrl(imported, String(isTreeMap(url.tree) ? "" : url.tree), url.place);
+    takeChannelUrl(imported, textOf(url) ?? "", url.place);
     if (list) imported.warnings.push(`${list.place}: The channel URL wins over this list, which is dropped.`);
   } else if (list) takeChannelList(imported, list);
   if (imported.values.size > 0) return imported;
@@ -83,7 +92,7 @@ function refuseOtherFormats(tree: Tree | undefined, label: string): void {
     findEntry(tree, "user_prefs"),
     "This is the format of firmware 1.x, whose settings and channel URL 2.x cannot use. Import the radio itself.",
   );
-  const hardware = entriesOf(tree).find(({ key }) => DAEMON_SECTIONS.includes(key));
+  const hardware = allEntriesOf(tree).find(({ key }) => DAEMON_SECTIONS.includes(key));
   // A hand-written file may have "Lora:" too, but then with a radio's settings below it.
   if (!entriesOf(hardware?.tree).some(({ name }) => BY_SPELLING.has(`${hardware?.name}.${name}`)))
     refuse(
@@ -99,10 +108,8 @@ function takeEntry(imported: Imported, entry: Entry, within: string): void {
   const { tree, place } = entry;
   if (isTreeMap(tree) && GROUPS.has(path)) {
     for (const child of entriesOf(tree)) takeEntry(imported, child, `${within}${entry.key}.`);
-  } else if (field) {
-    const isList = field.path === "canned_messages" && Array.isArray(tree) && !tree.some(isTreeMap);
-    takeValue(imported, field, isList ? { ...entry, tree: tree.join("|") } : entry);
-  } else if (/^((meta|identity)\.)?nodeid$/.test(path) && typeof tree === "string") {
+  } else if (field) takeValue(imported, field, entry);
+  else if (/^((meta|identity)\.)?nodeid$/.test(path) && typeof tree === "string") {
     try {
       imported.nodeNumber = parseNodeNumber(entry.key, tree);
     } catch (error) {

@@ -3,8 +3,9 @@ import { formatNodeId } from "../../firmware/node-id.ts";
 import { PRIVATE_KEY, PUBLIC_KEY } from "../../firmware/paths.ts";
 import { sameValue, type Value } from "../../firmware/values.ts";
 import { NEWEST_VERSION } from "../../firmware/version.ts";
+import { parseAddress } from "../../support/address.ts";
 import { draftEdits, type Edit, type Yaml } from "../edit.ts";
-import type { Declared, Fleet, NodeSpec } from "../fleet.ts";
+import { type Declared, exclusiveAddress, type Fleet, type NodeSpec } from "../fleet.ts";
 import { insistOnFleet } from "../load.ts";
 import { addToChannels } from "./add-channels.ts";
 import type { Imported } from "./imported.ts";
@@ -82,7 +83,9 @@ function headEdits(imported: Imported, to: Destination, fleet: Fleet): Edit[] {
     for (const path of [PRIVATE_KEY, PUBLIC_KEY]) values.delete(path);
   }
   const nodeNumber = twin && !imported.live ? undefined : imported.nodeNumber;
-  const neighbour = others.find(({ address }) => address && address.url === to.connect);
+  const address = to.connect === undefined ? undefined : parseAddress(to.connect);
+  const claimed = exclusiveAddress({ address, nodeNumber: nodeNumber ?? node?.nodeNumber });
+  const neighbour = others.find((other) => claimed && exclusiveAddress(other) === claimed);
   if (neighbour)
     warnings.push(
       `${to.name} gets no connect, as ${neighbour.name} has that address. Reach it with --connect ${to.connect}, or give it its own.`,

@@ -10,7 +10,7 @@ import { parseValue } from "../parse-value.ts";
 import { parseYaml } from "../parse-yaml.ts";
 import { formatOrigin, Problems } from "../problems.ts";
 import type { Schema } from "../schema.ts";
-import { isTreeMap, originOf, type Tree, type TreeMap } from "../tree.ts";
+import { isTreeMap, originOf, type Tree } from "../tree.ts";
 import type { Imported } from "./imported.ts";
 
 /** One key of a map, with its name as `foldName` has it. */
@@ -35,19 +35,27 @@ export function parseLoosely(file: string, text: string): Tree | undefined {
   return trees?.[0];
 }
 
+export function allEntriesOf(map: Tree | undefined): Entry[] {
+  if (!isTreeMap(map)) return [];
+  return Object.entries(map).map(([key, tree = null]) => {
+    const { file, line } = originOf(map, key, "key");
+    return { key, name: foldName(key), tree, place: `${printable(file)}:${line}` };
+  });
+}
+
 /** A map's entries, less those with no value. */
 export function entriesOf(map: Tree | undefined): Entry[] {
-  if (!isTreeMap(map)) return [];
-  return Object.entries(map).flatMap(([key, tree = null]) => {
-    if (tree === null || (isTreeMap(tree) && Object.keys(tree).length === 0)) return [];
-    const { file, line } = originOf(map, key, "key");
-    return [{ key, name: foldName(key), tree, place: `${printable(file)}:${line}` }];
-  });
+  return allEntriesOf(map).filter(({ tree }) => tree !== null && !(isTreeMap(tree) && Object.keys(tree).length === 0));
 }
 
 /** The first of these keys that a map has, in any spelling. */
 export function findEntry(map: Tree | undefined, ...keys: string[]): Entry | undefined {
   return entriesOf(map).find(({ name }) => keys.some((key) => foldName(key) === name));
+}
+
+/** An entry's text. A list or a map gives text that no setting accepts. */
+export function textOf(entry: Entry | undefined): string | undefined {
+  return entry && (typeof entry.tree === "string" ? entry.tree : "…");
 }
 
 export function warnOfUnknown({ warnings }: Imported, { key, place }: Entry, within = ""): void {
@@ -66,10 +74,18 @@ export function takeValue(imported: Imported, field: Field, { tree, place }: Ent
 }
 
 function readValue(field: Field, tree: Tree): Value {
-  const isList = ["flags", "keys", "node-ids", "pins"].includes(field.kind);
+  if (field.kind === "pins" && Array.isArray(tree))
+    return parseValue(
+      field,
+      tree.map((pin) => readPin(field, pin)),
+    );
   if (typeof tree !== "string") {
-    if (!Array.isArray(tree) || !isList) throw new FleetError("manifest", `${field.path} takes one plain value.`);
-    return parseValue(field, (field.kind === "pins" ? tree.map(readPin) : tree.filter(isFilledKey)) as Plain);
+    const isTextList = Array.isArray(tree) && tree.every((item) => typeof item === "string");
+    if (isTextList && field.path === "canned_messages") return parseValue(field, tree.join("|"));
+    if (!["flags", "keys", "node-ids"].includes(field.kind))
+      throw new FleetError("manifest", `${field.path} takes one plain value.`);
+    if (!isTextList) throw new FleetError("manifest", `${field.path} takes a list of plain values.`);
+    return parseValue(field, tree.filter(isFilledKey));
   }
   if ((field.kind === "enum" || field.kind === "ipv4") && /^\d{1,10}$/.test(tree))
     return parseValue(field, plainValue(field, Number(tree)));
@@ -89,7 +105,10 @@ function readKey(field: Field, text: string): Value {
   return isFilledKey(text) ? parseValue(field, text) : new Uint8Array();
 }
 
-function readPin(pin: Tree): TreeMap {
-  const pairs = ["gpio_pin", "name", "type"].map((key) => [key, findEntry(pin, key)?.tree]);
-  return Object.fromEntries(pairs);
+function readPin(field: Field, pin: Tree): Plain {
+  const [number = "0", name = "", type = "UNKNOWN"] = ["gpio_pin", "name", "type"].map((key) =>
+    textOf(findEntry(pin, key)),
+  );
+  if (isTreeMap(pin) && /^\d{1,3}$/.test(number) && Number(number) < 256) return { gpio_pin: number, name, type };
+  throw new FleetError("manifest", `${field.path} is a list of gpio_pin from 0 to 255, name and type.`);
 }

@@ -11,6 +11,7 @@ import { type Roster, readRoster } from "./roster-table.ts";
 
 export const MAX_SOURCE_BYTES = 2 ** 20;
 
+const SPACES = Buffer.from("\t\n\f\r");
 const SPREADSHEET_MARKS = ["504b0304", "d0cf11e0"];
 
 export function importUrl(url: string, label = "the channel URL"): Imported {
@@ -26,17 +27,21 @@ export function readSource(bytes: Uint8Array, file: string, encoding?: string): 
     throw new FleetError("file", `${label} is a workbook or an archive. Save the sheet as CSV.`);
   // No text has these controls, and the tags of a DeviceProfile's fields are among them.
   const isUtf16 = /^(fffe|feff|00|..00)/.test(Buffer.from(bytes.subarray(0, 2)).toString("hex"));
-  const isBinary = !isUtf16 && bytes.subarray(0, -1).some((byte) => byte < 32 && ![9, 10, 12, 13].includes(byte));
-  const profile = isBinary || /\.cfg$/i.test(file) ? decodeProfile(bytes) : undefined;
+  const control = isUtf16 ? -1 : bytes.subarray(0, -1).findIndex((byte) => byte < 32 && !SPACES.includes(byte));
+  const profile = control >= 0 || /\.cfg$/i.test(file) ? decodeProfile(bytes) : undefined;
   if (profile) return importProfile(profile, file);
-  if (isBinary)
+  if (control >= 0) {
+    const line = bytes.subarray(0, control).filter((byte) => byte === 10).length + 1;
     throw new FleetError(
       "file",
-      `${label} is neither text nor a whole DeviceProfile. Export it again, and copy it as a binary file.`,
+      `${label} is neither a whole DeviceProfile nor text, as line ${line} holds a control character. Remove that, or export the .cfg again and copy it as a binary file.`,
     );
+  }
 
-  // An old editor ends a file with Ctrl-Z.
-  const text = decode(bytes, file, isUtf16 || isUtf8(bytes) ? undefined : encoding).replace("\u001a", "");
+  // An old editor ends a file with Ctrl-Z, and what is copied from a chat comes in a code fence.
+  const text = decode(bytes, file, isUtf16 || isUtf8(bytes) ? undefined : encoding)
+    .replace("\u001a", "")
+    .replace(/^```\w*$/gm, "");
   if (looksLikeChannelUrl(text)) return importUrl(text, file);
   return readRoster(text, file) ?? importSettings(text, file);
 }

@@ -4,6 +4,7 @@ import { printable, quote } from "../../support/text.ts";
 
 export const MAX_ROSTER_ROWS = 5000;
 const MAX_LINES_ABOVE_HEADER = 20;
+const TOTAL = /^((grand )?totals?|sum):?$/i;
 const SEPARATORS = [",", ";", "\t", "|"];
 
 /** Each column with the headings that people give it, without case, spaces or punctuation. */
@@ -90,10 +91,11 @@ export function readRoster(text: string, file: string): Roster | undefined {
       return { place: placeOf(line), cells: Object.fromEntries(known) };
     });
   const unknown = headings.filter((heading, index) => heading !== "" && !columns[index]);
-  return {
-    rows: rows.filter(({ cells }) => Object.keys(cells).length > 0),
-    warnings: unknown.map((heading) => `${placeOf(1)}: The column ${quote(heading.slice(0, 60))} is passed over.`),
-  };
+  const warnings = unknown.map((heading) => `${placeOf(1)}: The column ${quote(heading.slice(0, 60))} is passed over.`);
+  const filled = rows.filter(({ cells }) => Object.keys(cells).length > 0);
+  if (TOTAL.test(filled.at(-1)?.cells.name ?? ""))
+    warnings.push(`${filled.pop()?.place}: This row of totals is passed over.`);
+  return { rows: filled, warnings };
 }
 
 function parseRecords(

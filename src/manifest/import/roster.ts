@@ -2,11 +2,11 @@ import { encodeBase64 } from "../../firmware/channel-keys.ts";
 import { fieldOf } from "../../firmware/fields.ts";
 import { formatNodeId } from "../../firmware/node-id.ts";
 import { plainValue } from "../../firmware/present.ts";
-import { parseAddress } from "../../support/address.ts";
+import { type Address, parseAddress } from "../../support/address.ts";
 import { FleetError, hasCode } from "../../support/errors.ts";
 import { count, quote } from "../../support/text.ts";
 import type { Edit, Yaml } from "../edit.ts";
-import type { Fleet } from "../fleet.ts";
+import { exclusiveAddress, type Fleet, type NodeSpec } from "../fleet.ts";
 import { parseKey, parseNodeNumber, parseValue } from "../parse-value.ts";
 import { checkNodeName, findProfile } from "./names.ts";
 import type { Roster, Row } from "./roster-table.ts";
@@ -39,10 +39,7 @@ export function rosterEdits(
 ): Edit[] {
   const names = new Set([...fleet.nodes.keys(), ...rows.flatMap(({ cells }) => cells.name ?? [])]);
   const owners = new Map<string, string>();
-  for (const { name, nodeNumber, address } of fleet.nodes.values()) {
-    if (nodeNumber) owners.set(`id ${formatNodeId(nodeNumber)}`, name);
-    if (address) owners.set(`connect ${address.url}`, name);
-  }
+  for (const node of fleet.nodes.values()) for (const claim of claimsOf(node)) owners.set(claim.join(" "), node.name);
   const [errors, seen] = [[] as string[], new Set<string>()];
   const edits = rows.flatMap(({ cells, place }): Edit[] => {
     try {
@@ -51,11 +48,11 @@ export function rosterEdits(
       seen.add(name);
       if (cells.via && !names.has(cells.via)) refuse(`There is no node ${quote(cells.via)} to go via.`);
       const pairs = readRow(cells, fleet, profiles, tags);
-      for (const [key, value] of pairs.filter(([key]) => key === "id" || key === "connect")) {
-        const owner = owners.get(`${key} ${value}`) ?? name;
-        if (owner !== name)
-          refuse(`${name} has the same ${key === "id" ? key : "address"} as ${owner}. Each node needs its own.`);
-        owners.set(`${key} ${value}`, name);
+      const nodeNumber = cells.id ? readId(cells.id) : fleet.nodes.get(name)?.nodeNumber;
+      for (const claim of claimsOf({ nodeNumber, address: cells.address ? readAddress(cells.address) : undefined })) {
+        const owner = owners.get(claim.join(" ")) ?? name;
+        if (owner !== name) refuse(`${name} has the same ${claim[0]} as ${owner}. Each node needs its own.`);
+        owners.set(claim.join(" "), name);
       }
       const start = fleet.nodes.has(name) ? [] : [{ path: ["nodes", name], value: {} }];
       return [...start, ...pairs.map(([key, value]) => ({ path: ["nodes", name, ...key.split(".")], value }))];
@@ -69,6 +66,12 @@ export function rosterEdits(
   if (errors.length === 0) return edits;
   const heading = `The roster has ${count(errors.length, "bad row")}, so nothing was imported.`;
   throw new FleetError("file", [heading, ...errors.slice(0, MAX_ERRORS_SHOWN)].join("\n"));
+}
+
+/** What no other node may have too. */
+function claimsOf(node: Pick<NodeSpec, "nodeNumber" | "address">): [what: string, value: unknown][] {
+  const claims = Object.entries({ id: node.nodeNumber, address: exclusiveAddress(node) });
+  return claims.filter(([, value]) => value !== undefined);
 }
 
 function readRow(
@@ -90,8 +93,8 @@ function readRow(
     ];
   });
   const pairs = [
-    ["id", cells.id && readId(cells.id)],
-    ["connect", cells.address && readAddress(cells.address)],
+    ["id", cells.id && formatNodeId(readId(cells.id))],
+    ["connect", cells.address && readAddress(cells.address).url],
     ["via", cells.via],
     ["public_key", cells.public_key && encodeBase64(parseKey("public_key", cells.public_key))],
     ["profiles", profiles.length > 0 ? profiles : undefined],
@@ -107,15 +110,15 @@ function readNumber(cell: string, column: string): string {
   return column === "alt" ? text.replace(/(?<=\d)[,.'\s](?=\d{3}$)/, "") : text.replace(",", ".");
 }
 
-function readId(cell: string): string {
+function readId(cell: string): number {
   if (/^\d{8}$/.test(cell))
     refuse(`The id ${cell} could be hexadecimal or decimal. Write it as !${cell} if it is the former.`);
-  return formatNodeId(parseNodeNumber("id", /^[\da-f]{8}$/i.test(cell) ? `!${cell}` : cell));
+  return parseNodeNumber("id", /^[\da-f]{8}$/i.test(cell) ? `!${cell}` : cell);
 }
 
 /** People leave the scheme out where the address itself tells it. */
-function readAddress(cell: string): string {
-  if (cell.includes("://")) return parseAddress(cell).url;
-  if (/^(\/dev\/|COM\d+$)/i.test(cell)) return parseAddress(`serial://${cell}`).url;
-  return parseAddress(`${/^([\da-f]{2}:){5}[\da-f]{2}$|^Meshtastic_/i.test(cell) ? "ble" : "tcp"}://${cell}`).url;
+function readAddress(cell: string): Address {
+  if (cell.includes("://")) return parseAddress(cell);
+  if (/^(\/dev\/|COM\d+$)/i.test(cell)) return parseAddress(`serial://${cell}`);
+  return parseAddress(`${/^([\da-f]{2}:){5}[\da-f]{2}$|^Meshtastic_/i.test(cell) ? "ble" : "tcp"}://${cell}`);
 }

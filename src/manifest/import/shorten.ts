@@ -61,6 +61,8 @@ export function shorten(overlay: Overlay, keepsFactory: boolean): void {
     for (const [group] of differing) keep(group);
     added = differing.length > 0;
   }
+  // A board with a screen comes with a random PIN, and would pass a fixed one over.
+  if (own.has("config.bluetooth.fixed_pin")) keep("config.bluetooth.mode");
 }
 
 /** The firmware copies the modem's numbers from the preset, and takes an unused light's colour from the node's id. */

@@ -4,10 +4,9 @@ import { create } from "@bufbuild/protobuf";
 import * as fc from "fast-check";
 import { withAccess } from "../../../src/apply/accesses.ts";
 import { factorySettings } from "../../../src/firmware/factory.ts";
-import { FIELDS, fieldOf } from "../../../src/firmware/fields.ts";
+import { fieldOf } from "../../../src/firmware/fields.ts";
 import { formatNodeId } from "../../../src/firmware/node-id.ts";
 import { NodeInfoSchema } from "../../../src/firmware/protobufs.ts";
-import { usableRange } from "../../../src/firmware/usable.ts";
 import { draftImport } from "../../../src/manifest/import/draft-import.ts";
 import { importLive } from "../../../src/manifest/import/imported.ts";
 import { SecretKeeper } from "../../../src/manifest/import/secret-keeper.ts";
@@ -19,50 +18,17 @@ import { anyNode } from "../../helpers/arbitrary.ts";
 import { benchOf, oneRadio, valuesOn } from "../../helpers/bench.ts";
 import { folderWith } from "../../helpers/cli.ts";
 import { meshBench } from "../../helpers/mesh-bench.ts";
+import { anyValues, runs } from "./any-values.ts";
 
-const RUNS = Number(process.env.RUNS ?? 1);
-const SEED = Number(process.env.SEED ?? 3);
 const one = fc.constantFrom;
-const bytes = (...lengths) =>
-  one(...lengths).chain((length) => fc.uint8Array({ minLength: length, maxLength: length }));
-
-/** What a radio can store, which is more than a manifest may declare. */
-function anyStored(field) {
-  const [min, max] = usableRange(field);
-  const number = fc.oneof(one(0, 1, 9, 60, 900, 3600), fc.integer({ min, max }));
-  return (
-    {
-      boolean: fc.boolean(),
-      enum: field.names && one(...field.names.values.map(({ number }) => number), 77),
-      text: one("", " ", "no", "0009", "~", "a: b # c", "é|🏔|", "x\ny\u202e", "sekrit", "long enough"),
-      key: field.desc.name === "psk" ? fc.oneof(one(Uint8Array.of(1)), bytes(0, 1, 5, 16, 32)) : bytes(32),
-      keys: fc.array(bytes(0, 32, 32), { maxLength: 3 }),
-      "node-ids": fc.array(one(0, 17, 18), { maxLength: 3 }),
-      float: one(0, Math.fround(3.2), Math.fround(869.525), -1),
-      degrees: one(0, 465_500_001, -79_800_000),
-      bigint: one(0n, 5n, 2n ** 63n),
-      ipv4: fc.nat(),
-      pins: one([]),
-    }[field.kind] ?? number
-  );
-}
-
 const TANGLED =
   /^(config\.(lora|device|security)\.|channels\[[0-2]\]|owner|location|fav|ign|canned|ring)|fixed_|_secs|_interval/;
-const someOf = (fields, maxLength) =>
-  fc.array(
-    one(...fields).chain((field) => anyStored(field).map((value) => [field.path, value])),
-    { maxLength, size: "max" },
-  );
 const anyState = fc.record({
   version: one(2_005_005, 2_005_023, 2_006_011, 2_007_015, 2_007_026, 2_007_026),
   region: one(0, 1, 3),
   slots: fc.subarray([1, 2, 5]),
-  tangled: someOf(
-    FIELDS.filter(({ path }) => TANGLED.test(path)),
-    16,
-  ),
-  others: someOf(FIELDS, 16),
+  tangled: anyValues(TANGLED, 16),
+  others: anyValues(/./, 16),
   profiles: one([], ["team"]),
   keepsFactory: one(false, false, true),
 });
@@ -121,7 +87,7 @@ test("a radio in any state imports as a valid manifest, whose plan is empty", as
       const [{ status, changes, errors }] = (await benchOf(clock, radios, { readSecret }).plan(text)).nodes;
       expect({ status, changes, errors }, text).toEqual({ status: "in-sync", changes: [], errors: [] });
     }),
-    { seed: SEED, numRuns: 40 * RUNS },
+    runs(40),
   );
 }, 600_000);
 
@@ -142,7 +108,7 @@ test("what an import leaves out, a new radio comes to hold anyway", async () => 
       const meant = (radio) => Object.entries(valuesOn(radio)).filter(([path]) => !/coding_rate|^location/.test(path));
       expect(Object.fromEntries(meant(copy)), text).toEqual(Object.fromEntries(meant(original.radio)));
     }),
-    { seed: SEED, numRuns: 15 * RUNS },
+    runs(15),
   );
 }, 600_000);
 
