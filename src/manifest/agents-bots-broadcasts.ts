@@ -5,6 +5,9 @@ import type { BroadcastConfig } from "./agents-bots-config.ts";
 /** Gives a channel's name back if the gateway can have it, and otherwise complains. */
 export type CheckChannel = (name: string, refuse: (complaint: string) => undefined) => string | undefined;
 
+/** A command's name, which may be written with its prefix and in any letter case. */
+export const commandOf = (written: string): string => written.replace(/^[!/]/, "").normalize().toLowerCase();
+
 /** Why a cron expression will not do, if so. */
 function faultOfCron(cron: string): string | undefined {
   // A sixth field would count seconds, which no mesh can bear.
@@ -30,7 +33,8 @@ export function readBroadcast(block: Block, checkChannel: CheckChannel, room: nu
   if (fault) block.refuse("cron", fault);
   if (block.has("text") === block.has("command"))
     block.problems.error(origin, "A broadcast needs either text or command.");
-  const content = text === undefined ? { command: command?.trim().replace(/^[!/]/, "") ?? "" } : { text };
+  const [name = "", ...args] = command?.trim().split(/\s+/) ?? [];
+  const content = text === undefined ? { command: commandOf(name), args: args.join(" ") } : { text };
   return { cron, timezone, channel, content, origin };
 }
 

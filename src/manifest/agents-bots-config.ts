@@ -57,7 +57,7 @@ export interface BroadcastConfig {
   /** Without one, the primary. */
   channel?: string;
   /** Words to send, or a command whose answer is sent. */
-  content: { text: string } | { command: string };
+  content: { text: string } | { command: string; args: string };
   origin: Origin;
 }
 
@@ -88,6 +88,8 @@ export const LLM_URLS: Record<LlmProvider, string> = {
   anthropic: "https://api.anthropic.com/v1",
   google: "https://generativelanguage.googleapis.com/v1beta",
 };
+
+export const DEFAULT_DAILY_CAP = 200;
 
 export const DEFAULT_LLM_HISTORY: LlmConfig["history"] = {
   exchanges: 20,

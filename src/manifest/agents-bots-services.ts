@@ -1,5 +1,6 @@
 import type { Block } from "./agents-block.ts";
 import {
+  DEFAULT_DAILY_CAP,
   DEFAULT_LLM_HISTORY,
   LLM_URLS,
   type LlmConfig,
@@ -29,7 +30,7 @@ export function readLlm(block: Block): LlmConfig | undefined {
     apiKey: block.secret("api_key"),
     prompt: block.text("prompt"),
     timeoutMs: readTimeout(block, 30),
-    dailyCap: block.number("daily_cap", 200),
+    dailyCap: block.number("daily_cap", DEFAULT_DAILY_CAP),
     maxTokens: block.number("max_tokens", 1024),
     reasoning: block.text("reasoning") as LlmConfig["reasoning"],
     history: block.flag("history", true)

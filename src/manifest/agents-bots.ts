@@ -1,17 +1,16 @@
 import { didYouMean, listNames, quote } from "../support/text.ts";
 import type { Block } from "./agents-block.ts";
-import { type CheckChannel, checkLength, readBroadcast } from "./agents-bots-broadcasts.ts";
+import { type CheckChannel, checkLength, commandOf, readBroadcast } from "./agents-bots-broadcasts.ts";
 import { type BotsConfig, COMMAND_NAME, DEFAULT_BOTS, DEFAULT_ELIZA } from "./agents-bots-config.ts";
 import { readLlm, readNews, readWeather } from "./agents-bots-services.ts";
 import type { Fleet, NodeSpec } from "./fleet.ts";
 
-const commandOf = (written: string): string => written.replace(/^[!/]/, "").normalize().toLowerCase();
-
-/** Reads `agent.bots`. Without `channels`, their names are not checked. */
+/** Reads `agent.bots`. `mostBytes` is the outbox's limit on a part. Without `channels`, their names are not checked. */
 export function readBots(
   block: Block,
   gateway: NodeSpec | undefined,
   nodes: Fleet["nodes"],
+  mostBytes: number,
   channels?: Fleet["channels"],
 ): BotsConfig {
   const known = gateway && channels && channelsOf(gateway, channels);
@@ -19,7 +18,7 @@ export function readBots(
     !known || known.some((each) => each.toLowerCase() === name.toLowerCase())
       ? name
       : refuse(`names ${quote(name)}, and ${gateway.name} has only ${listNames(known)}.${didYouMean(name, known)}`);
-  const reply = readReply(block.block("reply"));
+  const reply = readReply(block.block("reply"), mostBytes);
   const room = reply.maxParts * reply.maxBytes;
   const eliza = block.block("eliza");
   return {
@@ -56,7 +55,7 @@ function readName(block: Block): string | undefined {
   return name === "" ? block.refuse("name", "cannot be empty.") : name;
 }
 
-function readReply(block: Block): BotsConfig["reply"] {
+function readReply(block: Block, mostBytes: number): BotsConfig["reply"] {
   const usual = DEFAULT_BOTS.reply;
   // One end alone moves the other out of its way.
   const longest = block.number("max_delay", usual.maxDelayMs / 1000);
@@ -66,7 +65,7 @@ function readReply(block: Block): BotsConfig["reply"] {
     minDelayMs: Math.round(least * 1000),
     maxDelayMs: Math.round(Math.max(least, longest) * 1000),
     maxParts: block.number("max_parts", usual.maxParts),
-    maxBytes: block.number("max_bytes", usual.maxBytes),
+    maxBytes: Math.min(block.number("max_bytes", usual.maxBytes), mostBytes),
   };
 }
 

@@ -53,6 +53,7 @@ function readAgent(
 ): AgentConfig {
   const [checks, history] = [agent.block("checks"), agent.block("history")];
   const [outbox, alerts] = [agent.block("outbox"), agent.block("alerts")];
+  const maxBytes = outbox.number("max_bytes", 200);
   return {
     node: agent.text("node") ?? "",
     nodes: members,
@@ -73,7 +74,7 @@ function readAgent(
     http: agent.flag("http", true) ? readHttp(agent.block("http"), agent.has("http")) : undefined,
     outbox: {
       gapMs: outbox.number("gap", 2.5) * 1000,
-      maxBytes: outbox.number("max_bytes", 200),
+      maxBytes,
       maxQueue: outbox.number("max_queue", 100),
       busyPercent: outbox.number("busy_percent", 25),
     },
@@ -84,7 +85,7 @@ function readAgent(
       batteryBelow: alerts.number("battery_below", 20),
     },
     bots: agent.flag("bots", false)
-      ? readBots(agent.block("bots"), nodes.get(agent.text("node") ?? ""), nodes, channels)
+      ? readBots(agent.block("bots"), nodes.get(agent.text("node") ?? ""), nodes, maxBytes, channels)
       : undefined,
     mqtt: readMqtt(agent.block("mqtt")),
     mqttProxy: agent.flag("mqtt_proxy", true),
