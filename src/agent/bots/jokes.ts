@@ -10,7 +10,8 @@ const isHeading = (cell: string): boolean => /^"?jokes?"?$/i.test(tidy(cell));
 
 /** The `Joke` column of a CSV file, whatever its separator, and under any title. */
 export function parseJokes(text: string, path: string): string[] {
-  const lines = text.split("\n");
+  // Text that was pasted from a page can still have its fence.
+  const lines = text.replace(/^```\w*$/gm, "").split("\n");
   const header = findHeader(lines);
   if (!header) throw new FleetError("file", `${printable(path)} has no header row with a column named Joke.`);
   const { at, delimiter } = header;

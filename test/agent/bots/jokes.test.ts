@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import { parseJokes } from "../../../src/agent/bots/jokes.ts";
 
 test.each([
+  '```csv\nJoke\nOne, two\nSay "hi"\n```\n',
   'ID,Joke\n1,"One, two"\n2,"Say ""hi"""\n',
   'joke\nOne, two\n\nSay "hi"',
   'Joke,\n"One, two",\n"Say ""hi""",',

@@ -49,7 +49,7 @@ export function parseScript(text: string, path: string): Script {
 
   for (const [index, written] of text.split("\n").entries()) {
     const line = written.replace(/[\s\u200b]+/g, " ").trim();
-    if (line === "" || line.startsWith("#")) continue;
+    if (/^(#|```|$)/.test(line)) continue;
     const fail = (message: string): never => {
       throw new FleetError("file", `${printable(path)}:${index + 1}: ${message}`);
     };
