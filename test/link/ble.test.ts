@@ -4,7 +4,7 @@ import { create, toBinary } from "@bufbuild/protobuf";
 import { FromRadioSchema } from "../../src/firmware/protobufs.ts";
 import { parseVersion } from "../../src/firmware/version.ts";
 import { isMeant } from "../../src/link/ble/names.ts";
-import { LONGEST_TURN_MS, takeTurn } from "../../src/link/ble/turns.ts";
+import { claimDevice, LONGEST_TURN_MS, takeTurn } from "../../src/link/ble/turns.ts";
 import { pollMailbox } from "../../src/link/polled.ts";
 import { WANT_CONFIG } from "../../src/link/wire.ts";
 import { connect, shakeHandsAgain } from "../../src/radio/connect.ts";
@@ -89,6 +89,16 @@ describeWith(["dbus-daemon"], "through BlueZ", () => {
     await shakeHandsAgain(connection, false);
     await connection.session.close();
     expect([tries.map((line) => line.split(":")[0]), isConnected()]).toEqual([["attempt 1", "attempt 1"], false]);
+  });
+
+  test("leaves alone a connection that another fleet is using", async () => {
+    const { url, address, hold, isConnected } = await radioOnBle();
+    await hold();
+    const letGo = await claimDevice(address);
+    expect(await refusalOf(dialTo(url))).toContain("in use by another fleet command");
+    expect(isConnected()).toBe(true);
+    letGo();
+    expect(await numberAt(dialTo(url))).toBe(0x11223301);
   });
 
   test("polls when no notification comes, and passes the log on", async () => {

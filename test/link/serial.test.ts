@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "bun:test";
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { findSerialPath } from "../../src/link/serial/dial-serial.ts";
 import { openSerialPort } from "../../src/link/serial/port.ts";
@@ -151,6 +151,7 @@ test("a box of radios, all at serial://auto, each get their own settings", async
 test("lists ports from sysfs, with the name that survives replugging", async () => {
   const bus = usbBus();
   const { path } = bus.list(CHIPS.cp2102, barePty().path);
+  rmSync(bus.list(CHIPS.ch340, "/dev/null").path);
   mkdirSync(join(bus.root, "sys/class/tty/ttyS0/device"), { recursive: true });
   const stablePath = join(bus.root, "dev/serial/by-id/usb-CP2102");
   mkdirSync(join(stablePath, ".."), { recursive: true });

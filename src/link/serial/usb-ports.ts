@@ -72,8 +72,9 @@ function readSysfs(root: string): UsbPort[] {
     // A ttyACM's device is the USB interface, and a ttyUSB's is one level below that.
     const parent = dirname(resolvePath(join(tty, "device")));
     const device = [parent, dirname(parent)].find((folder) => existsSync(join(folder, "idVendor")));
-    if (!device) return [];
     const path = join(root, "dev", basename(tty));
+    // A container sees all of its host's devices in sysfs, and in /dev only those that it was given.
+    if (!device || !existsSync(path)) return [];
     return {
       path,
       vendorId: readAttribute(device, "idVendor") ?? "",
