@@ -27,9 +27,9 @@ export function askText(io: Io, { message, check, fallback = "" }: Question & { 
   const answerOf = (typed = ""): string => typed.trim() || fallback;
   const validate = (typed?: string): string | undefined => complaintOf(check, answerOf(typed));
   if (!isDrawn(io)) return askLine(io, `${message}${fallback && ` [${printable(fallback)}]`}`, validate).then(answerOf);
-  return draw((clack, output) => clack.text({ message, placeholder: printable(fallback), validate, output })).then(
-    answerOf,
-  );
+  // The default value is drawn as it is once it is taken, and it may be a radio's name.
+  const shown = { placeholder: printable(fallback), defaultValue: printable(fallback) === fallback ? fallback : "" };
+  return draw((clack, output) => clack.text({ message, ...shown, validate, output })).then(answerOf);
 }
 
 /** Text that is not shown as it is typed. */

@@ -1,5 +1,5 @@
 import { existsSync } from "node:fs";
-import { join, relative, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import { WORKFLOW_ADVICE, workflowFiles } from "../../git/workflows.ts";
 import { weaknessOf } from "../../manifest/channels.ts";
 import type { FileChange } from "../../manifest/edit/stored-text.ts";
@@ -8,24 +8,30 @@ import { type Answers, newPassphrase } from "../../manifest/init/answers.ts";
 import { projectFolder, refuseExistingFleet, scaffold } from "../../manifest/init/scaffold.ts";
 import { openStore } from "../../manifest/store.ts";
 import { draftStore, nameForSecret, saveStore, storeNews } from "../../manifest/store-draft.ts";
+import { FleetError } from "../../support/errors.ts";
 import { git } from "../../support/git.ts";
 import { printable } from "../../support/text.ts";
 import { defineCommand } from "../command.ts";
-import { INIT_FLAGS } from "../init-flags.ts";
+import { FLEET_FLAGS } from "../flags.ts";
+import { INIT_FLAGS, type InitFlags } from "../init-flags.ts";
 import { gatherAnswers } from "../init-questions.ts";
+import type { Io } from "../io.ts";
 
 const SECRET = "fleet";
 
 export default defineCommand({
   description:
-    "Starts a fleet: manifests, the secret store, the schema for editors and .gitignore. At a terminal it asks for what the flags leave open. It writes to no radio.",
+    "Starts a fleet: manifests, the secret store, the schema for editors and .gitignore. At a terminal it asks for what the flags leave open. It writes to no radio. fleet init agent edits the agent's settings.",
+  args: "[agent] [NODE]",
   flags: INIT_FLAGS,
   examples: [
     "fleet init",
     "fleet init --yes --region EU_868 --channels Team,Ops --connect serial://auto",
     "fleet init --template zerocomm --passphrase-stdin < passphrase.txt",
+    "fleet init agent",
   ],
-  async run({ flags }, io) {
+  async run({ args, flags }, io) {
+    if (args.length > 0) return handOver(args, flags, io);
     refuseExistingFleet(flags.file);
     const store = openStore(flags.file, io.env);
     const answers = await gatherAnswers(flags, io);
@@ -53,12 +59,21 @@ export default defineCommand({
   },
 });
 
+async function handOver([word, node]: string[], flags: InitFlags, io: Io): Promise<void> {
+  if (word !== "agent")
+    throw new FleetError("usage", "fleet init takes no argument but agent. To name the manifests' folder, use -f.");
+  const [stray] = Object.entries(flags).find(([name, value]) => value && !(name in FLEET_FLAGS)) ?? [];
+  if (stray) throw new FleetError("usage", `--${stray} is for starting a fleet, not for fleet init agent.`);
+  await (await import("../init-agent.ts")).initAgent(flags, io, node);
+}
+
 /** GitHub looks for workflows at the root of the repository. */
 async function workflowsFor(manifests: string): Promise<FileChange[]> {
   const project = projectFolder(manifests);
-  const from = existsSync(project) ? project : relative(".", project).startsWith("..") ? undefined : ".";
-  const up = from && (await git(from, "rev-parse", "--show-cdup"));
-  const root = from && up !== undefined ? join(from, up.trim()) : project;
+  let from = project;
+  while (!existsSync(from) && dirname(from) !== from) from = dirname(from);
+  const up = await git(from, "rev-parse", "--show-cdup");
+  const root = up === undefined ? project : join(from, up.trim());
   const files = workflowFiles(relative(resolve(root), resolve(manifests)) || ".");
   return Object.entries(files).map(([path, text]) => ({ file: join(root, path), after: Buffer.from(text) }));
 }

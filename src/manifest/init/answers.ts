@@ -1,7 +1,9 @@
 import { randomInt } from "node:crypto";
-import { fieldOf } from "../../firmware/fields.ts";
+import { type Field, fieldOf } from "../../firmware/fields.ts";
 import { plainValue } from "../../firmware/present.ts";
-import { CHANNEL_SLOTS } from "../../firmware/settings.ts";
+import { blankSettings, CHANNEL_SLOTS } from "../../firmware/settings.ts";
+import { tuningOf } from "../../firmware/tuning.ts";
+import { NEWEST_VERSION } from "../../firmware/version.ts";
 import { FleetError } from "../../support/errors.ts";
 import { quote } from "../../support/text.ts";
 import { parseValue } from "../parse-value.ts";
@@ -30,9 +32,21 @@ export interface FirstNode {
 }
 
 export const [REGION, PRESET] = [fieldOf("config.lora.region"), fieldOf("config.lora.modem_preset")];
-export const [REGIONS, PRESETS] = [REGION, PRESET].map(({ names }) =>
-  (names?.values ?? []).filter(({ name }) => name !== "UNSET" && name !== "VERY_LONG_SLOW").map(({ name }) => name),
-) as [string[], string[]];
+const choicesOf = ({ names }: Field): string[] =>
+  (names?.values ?? []).map(({ name }) => name).filter((name) => name !== "UNSET" && name !== "VERY_LONG_SLOW");
+export const REGIONS = choicesOf(REGION);
+const PRESETS = choicesOf(PRESET);
+
+/** The presets that fit a region's band. The firmware replaces one that is too wide. */
+export function presetsFor(region: string): string[] {
+  const settings = blankSettings();
+  REGION.write(settings, parseValue(REGION, region));
+  settings.config.lora.usePreset = true;
+  return PRESETS.filter((preset) => {
+    PRESET.write(settings, parseValue(PRESET, preset));
+    return tuningOf(settings, NEWEST_VERSION).slots > 0;
+  });
+}
 
 /** The value at a path in its proper spelling, or an error under `label`. */
 export function checkValue(path: string, label: string, text: string): string {
