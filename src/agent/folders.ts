@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { fileNameOf } from "../apply/state.ts";
 
@@ -12,7 +12,10 @@ export function agentFolder(stateFolder: string, site: string): string {
 /** The folder of every agent that has run with this state folder. */
 export function agentFolders(stateFolder: string): string[] {
   const parent = join(stateFolder, AGENTS);
-  if (!existsSync(parent)) return [];
-  const entries = readdirSync(parent, { withFileTypes: true }).filter((entry) => entry.isDirectory());
-  return entries.map(({ name }) => join(parent, name)).sort();
+  try {
+    const entries = readdirSync(parent, { withFileTypes: true }).filter((entry) => entry.isDirectory());
+    return entries.map(({ name }) => join(parent, name)).sort();
+  } catch {
+    return [];
+  }
 }

@@ -1,6 +1,6 @@
 import type { Context } from "../apply/context.ts";
 import type { AgentConfig } from "../manifest/agents-config.ts";
-import type { Fleet } from "../manifest/fleet.ts";
+import type { Fleet, NodeSpec } from "../manifest/fleet.ts";
 import type { SecretReader } from "../manifest/secrets.ts";
 import type { Clock } from "../support/clock.ts";
 import type { Events } from "./events.ts";
@@ -19,7 +19,8 @@ export interface BridgeView {
 /** What services offer to those after them. A service adds its own member by merging into this interface. */
 export interface Offers {
   bridge?: BridgeView;
-  drift?: Pick<Agent, "recheck">;
+  /** `visit` checks and corrects a node that has turned up at the address that it is given here. */
+  drift?: Pick<Agent, "recheck"> & { visit(node: NodeSpec): Promise<void> };
 }
 
 /** A running agent, as its services see it. */

@@ -12,11 +12,13 @@ import type { Address } from "../support/address.ts";
 import { FleetError, messageOf } from "../support/errors.ts";
 import { commitOf } from "../support/git.ts";
 import { fileError } from "../support/read-text.ts";
+import { throughAgents } from "./control/through-agent.ts";
 import { createEvents, type Events } from "./events.ts";
 import { agentFolder } from "./folders.ts";
 import type { Gateway } from "./hub/keeper.ts";
 import { SharedLink } from "./hub/shared-link.ts";
 import { createLogger, type Logger, type LogOutput } from "./log.ts";
+import { LogFile } from "./log-file.ts";
 import { logLink } from "./log-link.ts";
 import type { Agent, Offers, ServiceEntry } from "./service.ts";
 import { ServiceSet } from "./service-set.ts";
@@ -74,6 +76,7 @@ export class RunningAgent implements Agent {
   readonly #dialer: Context["dialer"];
   readonly #services: ServiceSet;
   readonly #logOutput: LogOutput;
+  readonly #logFile: LogFile;
   #status: Omit<AgentStatus, "link" | "drift">;
   #turn: Promise<unknown> = Promise.resolve();
   #stopping: Promise<void> | undefined;
@@ -87,17 +90,26 @@ export class RunningAgent implements Agent {
     this.config = this.#configOf(fleet, options.site);
     const site = this.config.node;
     [this.clock, this.readSecret, this.#dialer] = [context.clock, context.readSecret, context.dialer];
+    // Another site's agent may run on this computer too.
+    const others = dialer ? context : throughAgents(context, this.#stateFolder);
     this.context = {
       ...context,
-      dialer: (address, node) =>
-        node.name === site && address.url === this.hub.address.url ? this.hub.dial : context.dialer(address, node),
+      dialer: (address, node, ...rest) =>
+        node.name === site && address.url === this.hub.address.url
+          ? this.hub.dial
+          : others.dialer(address, node, ...rest),
     };
     this.folder = agentFolder(this.#stateFolder, site);
     this.offers = { ...options.offers };
 
     const now = (): number => dateOf(this.clock);
-    const output = { config: this.config.log, now, write: (line: string) => options.writeLog?.(line) };
-    [this.#logOutput, this.log] = [output, createLogger(output)];
+    const write = (line: string): void => {
+      options.writeLog?.(line);
+      this.#logFile.write(line);
+    };
+    this.#logFile = new LogFile(this.#stateFolder, (message) => this.log.error(message));
+    this.#logOutput = { config: this.config.log, now, write };
+    this.log = createLogger(this.#logOutput);
     this.events = createEvents(now, (error, type) => this.log.error(`A ${type} listener failed: ${messageOf(error)}`));
     const { promise, resolve: onGiveUp } = Promise.withResolvers<FleetError>();
     this.failure = promise;
@@ -147,6 +159,8 @@ export class RunningAgent implements Agent {
       if (!this.#unlock)
         throw new FleetError("locked", `The agent of ${node} is already running. Stop that one first.`);
       this.#status.commit = await this.#findCommit();
+      await this.#logFile.configure(this.config.log);
+      this.log.info(`Starting fleet ${version} for ${node}.`, { commit: this.#status.commit ?? undefined });
       logLink(this);
       await this.#services.start();
       this.hub.start();
@@ -167,6 +181,7 @@ export class RunningAgent implements Agent {
         this.updateStatus({ manifestError: messageOf(error) });
         return;
       }
+      await this.#logFile.configure(this.config.log).catch((error) => this.log.error(messageOf(error)));
       this.log.info("Reloaded the manifests.", { commit: commit ?? undefined });
       this.updateStatus({ commit, manifestError: null });
       if (!isSameWay(before, this.#gatewayNode(), this.hub.live?.build.nodeNumber))
@@ -180,6 +195,8 @@ export class RunningAgent implements Agent {
     this.#stopping ??= this.#inTurn(async () => {
       await this.#services.stop();
       await this.hub.stop();
+      if (this.#unlock) this.log.info("Stopped.");
+      await this.#logFile.close();
       this.#unlock?.();
     });
     return this.#stopping;
@@ -207,7 +224,8 @@ export class RunningAgent implements Agent {
 
   #gateway(): Gateway {
     const node = this.#gatewayNode();
-    return { address: node.address, nodeNumber: node.nodeNumber, dial: this.#dialer(node.address, node) };
+    const dial = this.#dialer(node.address, node, { onLog: (line) => this.hub.passOnLog(line) });
+    return { address: node.address, nodeNumber: node.nodeNumber, dial };
   }
 }
 

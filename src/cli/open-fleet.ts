@@ -1,3 +1,4 @@
+import { throughAgents } from "../agent/control/through-agent.ts";
 import { type Context, createContext, DEFAULT_PARALLEL } from "../apply/context.ts";
 import type { Fleet, NodeSpec } from "../manifest/fleet.ts";
 import { loadFleet } from "../manifest/load.ts";
@@ -35,7 +36,7 @@ export function openFleet(
       ? (node, layer, line) => io.err(`${(performance.now() / 1000).toFixed(3)} ${node} ${layer}: ${line}\n`)
       : undefined,
   });
-  return { context, progress };
+  return { context: throughAgents(context, flags["state-dir"]), progress };
 }
 
 /** The nodes that a command line names. `--connect` gives the one named node another address. */

@@ -1,7 +1,18 @@
 // What a client of the agent sends and sees, whether it sits at the hub or comes through the bridge.
+import { onTestFinished } from "bun:test";
+import { once } from "node:events";
+import { connect } from "node:net";
 import { create, fromBinary, toBinary } from "@bufbuild/protobuf";
 import { BROADCAST } from "../../src/firmware/node-id.ts";
-import { AdminMessageSchema, PortNum, RoutingSchema, ToRadioSchema } from "../../src/firmware/protobufs.ts";
+import {
+  AdminMessageSchema,
+  FromRadioSchema,
+  PortNum,
+  RoutingSchema,
+  ToRadioSchema,
+} from "../../src/firmware/protobufs.ts";
+import { createDeframer, frame } from "../../src/link/framing.ts";
+import { eventually } from "./agent.ts";
 
 export const packetOf = (portnum, payload, { wantResponse, ...header } = {}) => ({
   to: BROADCAST,
@@ -51,4 +62,22 @@ export async function seatAt({ agent, until }, name = "client") {
   };
   await shakeHands();
   return { ...client, shakeHands, leave: seat.leave };
+}
+
+/** A client of the bridge on a socket of its own. It shakes hands unless `nonce` is null. */
+export async function clientOnPort(port, { nonce = 7, ...options } = {}) {
+  const socket = connect({ host: "127.0.0.1", port, ...options });
+  onTestFinished(() => socket.destroy());
+  const [frames, chunks] = [[], []];
+  const deframe = createDeframer((bytes) => frames.push(fromBinary(FromRadioSchema, bytes).payloadVariant));
+  socket.on("error", () => undefined).on("data", (chunk) => chunks.push(chunk) && deframe(chunk));
+  await once(socket, "connect");
+  const client = clientOver((message) => socket.write(frame(toBinary(ToRadioSchema, message))), frames);
+  const shakeHands = async (nonce = 7) => {
+    frames.length = 0;
+    client.say("wantConfigId", nonce);
+    await eventually(() => client.of("configCompleteId").includes(nonce));
+  };
+  if (nonce !== null) await shakeHands(nonce);
+  return { ...client, shakeHands, socket, bytes: () => Buffer.concat(chunks) };
 }

@@ -163,6 +163,13 @@ export class SharedLink implements Hub {
     void this.#sender.sendOther(this, { case: "mqttClientProxyMessage", value });
   }
 
+  /** A line that the radio printed between frames. Direct clients have no port to read it from. */
+  passOnLog(message: string): void {
+    for (const client of this.#clients.list())
+      if (client.isDirect)
+        this.#clients.tell(client, parcelOf({ case: "logRecord", value: { message: message.slice(0, 160) } }));
+  }
+
   async #take(client: Client, request: Request): Promise<void> {
     if (!this.#clients.has(client) || request.case === undefined) return;
     if (request.case === "packet") return this.#takePacket(client, request.value);
