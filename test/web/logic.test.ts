@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { parse } from "csv-parse/sync";
 import * as fc from "fast-check";
+import styles from "../../src/web/page/styles/base.css" with { type: "text" };
 import { formatCsv } from "../../src/web/page/text/csv.ts";
 import { formatCourse, uncertaintyOf } from "../../src/web/page/text/place.ts";
 import { judgeFleet, sortByNeed } from "../../src/web/page/views/fleet/standing.ts";
@@ -113,4 +114,23 @@ test("distance, bearing and a position's precision", () => {
   expect(formatCourse(at(60, 179.995), at(60, -179.995))).toBe("556\u00a0m E (90°)");
   expect(formatCourse(at(0, 0), at(-0.01, -0.01))).toBe("1.6\u00a0km SW (225°)");
   expect([13, 32, null].map((precisionBits) => Math.round(uncertaintyOf({ precisionBits })))).toEqual([2915, 0, 0]);
+});
+
+test.each(["light", "dark"])("text has a contrast of 7:1 in the %s scheme", (scheme) => {
+  const [light, dark] = styles.split('[data-theme="dark"]');
+  const luminanceOf = (name) => {
+    const [, hex] = new RegExp(`--${name}: (#\\w{6})`).exec(scheme === "dark" ? dark : light);
+    const linear = Bun.color(hex, "[rgb]").map((part) => ((part / 255 + 0.055) / 1.055) ** 2.4);
+    return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2];
+  };
+  const tones = ["good", "warn", "bad"];
+  const pairs = [
+    ...["text", "muted", "accent", ...tones].flatMap((ink) =>
+      ["page", "card", "sunk", "accent-soft"].map((on) => [ink, on]),
+    ),
+    ...tones.map((tone) => [tone, `${tone}-soft`]),
+    ["on-accent", "accent"],
+  ];
+  const isFaint = (pair) => Math.max(...pair.map(luminanceOf)) + 0.05 < 7 * (Math.min(...pair.map(luminanceOf)) + 0.05);
+  expect(pairs.filter(isFaint)).toEqual([]);
 });

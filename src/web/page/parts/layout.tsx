@@ -74,7 +74,7 @@ export function Facts({ facts }: { facts: [label: string, value: ComponentChildr
   return (
     <dl class="facts">
       {facts
-        .filter(([, value]) => value || value === 0)
+        .filter(([, value]) => value)
         .map(([label, value]) => (
           <div key={label}>
             <dt>{label}</dt>

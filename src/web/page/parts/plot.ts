@@ -59,11 +59,11 @@ export function drawPlot(box: HTMLElement, plot: Plot, onPoint: (index: number |
       hooks: { setCursor: [({ cursor }) => onPoint(cursor.idx ?? null)] },
       scales: {
         x: { range: [from, to] },
-        y: { range: (_, least, most) => (unit === "dB" ? [least - 2, most + 2] : [0, top ?? Math.max(1, most * 1.1)]) },
+        y: { range: (_, least, most) => (unit === "dB" ? [least - 2, most + 2] : [0, top ?? Math.max(5, most * 1.1)]) },
       },
       axes: [
         { ...axis, size: 28, space: 64, grid: { show: false }, values: (_, ticks) => ticks.map(formatTick) },
-        { ...axis, size: 52, space: 34, values: (_, ticks) => ticks.map((tick) => formatMeasure(tick, unit)) },
+        { ...axis, size: 52, space: 34, values: (_, ticks) => ticks.map((tick) => formatMeasure(tick, unit, 2)) },
       ],
       series: [{}, ...values.map((_, line) => seriesOf(readColour(line ? "plot-2" : "plot")))],
     },

@@ -1,4 +1,5 @@
 import { useRef } from "preact/hooks";
+import { Ago } from "../parts/gauges.tsx";
 import { Notice } from "../parts/layout.tsx";
 import { connect, connection, fleet } from "../state/live.ts";
 import { useStore } from "../state/store.ts";
@@ -28,8 +29,9 @@ export function Banners() {
         </Notice>
       )}
       {state !== "down" && view?.link.connected === false && (
-        <Notice tone="bad" title={`The agent has had no link to its radio since ${formatClock(view.link.since)}.`}>
-          {view.link.lastError} It keeps trying. If this stays, check the radio's power, and its cable or network.
+        <Notice tone="bad" title="The agent has no link to its radio.">
+          {view.link.lastError} It began trying <Ago time={view.link.since} />. If this stays, check the radio's power,
+          and its cable or network.
         </Notice>
       )}
       {view && view.fleet !== loadedVersion.current && (

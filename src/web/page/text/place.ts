@@ -12,13 +12,12 @@ export function uncertaintyOf({ precisionBits }: Place): number {
   return precisionBits && precisionBits < 32 ? 2 ** (31 - precisionBits) * 1e-7 * RADIAN * EARTH_METRES : 0;
 }
 
-/** `46.55000, 7.98000, 2100 m high`, and how rough that is. */
+/** `46.55000, 7.98000`, and how rough that is. */
 export function formatPlace(place: Place): string {
-  const { latitude, longitude, altitude } = place;
+  const { latitude, longitude } = place;
   const within = uncertaintyOf(place);
   const digits = within > 100 ? 3 : 5;
-  const height = altitude === null ? "" : `, ${formatMeasure(altitude, "m", 0)} high`;
-  return `${latitude.toFixed(digits)}, ${longitude.toFixed(digits)}${within > 5 ? ` ±${formatDistance(within)}` : ""}${height}`;
+  return `${latitude.toFixed(digits)}, ${longitude.toFixed(digits)}${within > 5 ? ` ±${formatDistance(within)}` : ""}`;
 }
 
 /** The great-circle distance and true bearing: `4.2 km NE (48°)`. */

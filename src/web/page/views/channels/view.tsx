@@ -13,7 +13,7 @@ import { JoinDialog } from "./join.tsx";
 
 const KEYS = {
   private: ["good", "lock", "Private key"],
-  default: ["warn", "unlock", "Public key: anybody can read it"],
+  default: ["warn", "unlock", "Default key: anybody can read it"],
   none: ["warn", "unlock", "Not encrypted"],
   unknown: ["idle", "idle", "Key not on this gateway"],
 } as const;

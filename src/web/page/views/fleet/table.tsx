@@ -1,7 +1,7 @@
 import type { FleetNode } from "../../../../agent/api/types.ts";
 import { Ago, Battery, Known } from "../../parts/gauges.tsx";
 import { linkTo } from "../../state/route.ts";
-import { formatRoute, NOTHING } from "../../text/format.ts";
+import { formatMoment, formatRoute, NOTHING } from "../../text/format.ts";
 import { Findings, hasFindings, Marks } from "./findings.tsx";
 import { sortByNeed } from "./standing.ts";
 
@@ -38,7 +38,7 @@ function Rows({ node }: { node: FleetNode }) {
             <bdi class="muted">{heard?.long ?? node.id}</bdi>
           </span>
         </th>
-        <td>
+        <td title={node.checkedAt ? `Checked ${formatMoment(node.checkedAt)}` : undefined}>
           <Marks node={node} />
         </td>
         <td>

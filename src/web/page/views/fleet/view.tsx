@@ -52,7 +52,7 @@ export function FleetView() {
         </Notice>
       )}
       <FleetTable nodes={view.nodes} />
-      <div class="columns">
+      <div class="columns uneven">
         <EventLog title="Applies and drift" topic="fleet" empty="Nothing has drifted or been applied yet." />
         <EventLog title="Alerts" topic="alert" empty="No node has gone silent or run low." />
       </div>

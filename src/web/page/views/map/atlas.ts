@@ -45,8 +45,16 @@ export function createAtlas(box: HTMLElement, { tiles, onSelect, onTiles }: Atla
   const placeOf = ({ place: { latitude, longitude } }: Spot): L.LatLng =>
     L.latLng(latitude, longitude + 360 * Math.round(((scene.spots[0]?.place.longitude ?? 0) - longitude) / 360));
   const pointOf = (spot: Spot): L.Point => map.latLngToContainerPoint(placeOf(spot));
-  const fit = (spots: Spot[]): void =>
-    void map.fitBounds(L.latLngBounds(spots.map(placeOf)), { padding: [70, 80], maxZoom: CLOSEST_FIT, animate: false });
+  const fit = (spots: Spot[]): void => {
+    const padding = map.getSize().divideBy(8);
+    map.fitBounds(L.latLngBounds(spots.map(placeOf)), { padding, maxZoom: CLOSEST_FIT, animate: false });
+  };
+  // One node with a wrong position, or heard through MQTT, must not shrink the fleet to a dot.
+  const findNeighbourhood = (): Spot[] => {
+    const own = scene.spots.filter(({ kind }) => kind !== "other");
+    const area = own.length > 1 ? L.latLngBounds(own.map(placeOf)).pad(1) : undefined;
+    return scene.spots.filter((spot) => area?.contains(placeOf(spot)) ?? true);
+  };
   const paint = (): void => {
     const [{ x, y }, pen] = [map.getSize(), canvas.getContext("2d")];
     if (!pen) return;
@@ -89,9 +97,8 @@ export function createAtlas(box: HTMLElement, { tiles, onSelect, onTiles }: Atla
     show(next, id) {
       const [isFirst, isNewChoice] = [scene.spots.length === 0, id !== selected];
       [scene, selected] = [next, id];
-      const own = scene.spots.filter(({ kind }) => kind !== "other");
       if (isFirst && scene.spots.length > 0) {
-        fit(own.length > 1 ? own : scene.spots);
+        fit(findNeighbourhood());
         layer?.addTo(map);
       }
       const chosen = isNewChoice && scene.spots.find((spot) => spot.id === id);
@@ -103,10 +110,11 @@ export function createAtlas(box: HTMLElement, { tiles, onSelect, onTiles }: Atla
     fitAll: () => fit(scene.spots),
     zoom: (steps) => void map.zoomIn(steps),
     remove() {
-      cancelAnimationFrame(frame);
       observer.disconnect();
       stopFollowing();
       map.remove();
+      // Last, as ending a pan asks for one more frame.
+      cancelAnimationFrame(frame);
     },
   };
 }

@@ -48,7 +48,8 @@ export function Panel({ node, scene: { spots, pairs } }: { node: MeshNode; scene
         facts={[
           ["Last heard", <Ago key="heard" time={node.lastHeard} />],
           ["Position", node.position ? formatPlace(node.position) : "Not known"],
-          ["Position from", node.position?.time && <Ago key="placed" time={node.position.time} />],
+          ["Altitude", node.position?.altitude && formatMeasure(node.position.altitude, "m", 0)],
+          ["Position sent", node.position?.time && <Ago key="placed" time={node.position.time} />],
           ["From the gateway", gateway && node.position && !node.isSelf && formatCourse(gateway.place, node.position)],
           ["Links", links.length > 0 && list],
         ]}

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import type { MeshNode, SeriesPoint } from "../../../../agent/history/records.ts";
 import { Chart } from "../../parts/chart.tsx";
 import { Choice } from "../../parts/controls.tsx";
@@ -7,6 +7,7 @@ import { type Columns, CsvButton } from "../../parts/download.tsx";
 import { Loaded } from "../../parts/loaded.tsx";
 import { useAnswer } from "../../state/answer.ts";
 import { now } from "../../state/clock.ts";
+import { useStore } from "../../state/store.ts";
 import { formatIso } from "../../text/csv.ts";
 
 const HOUR = 3600;
@@ -38,8 +39,9 @@ export function NodeCharts({
   children: ComponentChildren;
 }) {
   const [span, setSpan] = useState<number>(24 * HOUR);
-  const since = useMemo(() => Math.round(now.get() - span), [span]);
-  const series = useAnswer("/api/node/:id/series", { id, since }, { everySeconds: 60 });
+  // It moves each minute, which asks again.
+  const since = Math.floor(useStore(now) / 60) * 60 - span;
+  const series = useAnswer("/api/node/:id/series", { id, since });
   return (
     <Loaded from={series}>
       {({ items, generatedAt }) => {

@@ -72,6 +72,7 @@ function Details({ node }: { node: MeshNode }) {
               ["Firmware", declared?.report?.firmware ?? node.firmware],
               ["Tags", declared?.tags.join(", ")],
               ["Position", node.position && formatPlace(node.position)],
+              ["Altitude", node.position?.altitude && formatMeasure(node.position.altitude, "m", 0)],
               ["Voltage", node.voltage && formatMeasure(node.voltage, "V", 2)],
               ["Uptime", node.uptimeSeconds && formatSpan(node.uptimeSeconds)],
               ["Packets", `${formatNumber(node.fromCount)} from it, ${formatNumber(node.toCount)} to it`],

@@ -7,7 +7,7 @@ import { Card, Figures, Heading } from "../../parts/layout.tsx";
 import { Loaded } from "../../parts/loaded.tsx";
 import { NodeLink } from "../../parts/node-link.tsx";
 import { useAnswer } from "../../state/answer.ts";
-import { formatCount, formatMeasure, formatNumber, formatWords } from "../../text/format.ts";
+import { formatMeasure, formatNumber, formatWords } from "../../text/format.ts";
 import { BridgeCard, RadioCard } from "./gateway.tsx";
 
 const HOUR = 3600;
@@ -19,7 +19,7 @@ export function StatsView() {
     <>
       <Heading title="Stats" note="What the gateway has heard" />
       <Loaded from={answer}>{(stats) => <Traffic stats={stats} at={stats.generatedAt} />}</Loaded>
-      <div class="columns">
+      <div class="columns uneven">
         <RadioCard />
         <BridgeCard />
       </div>
@@ -84,7 +84,7 @@ function Shares({ title, rows }: { title: string; rows: [key: string, label: Com
 
 function Unreliable({ nodes: { flaky, windowDays } }: { nodes: Stats["nodes"] }) {
   return (
-    <Card title="Unreliable nodes" note={`Last ${formatCount(windowDays, "day")}`}>
+    <Card title="Unreliable nodes" note={`Last ${windowDays * 24} h`}>
       {flaky.length === 0 ? (
         <p class="muted">No node keeps changing its route, or comes and goes.</p>
       ) : (
