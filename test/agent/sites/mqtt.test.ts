@@ -28,7 +28,7 @@ describeWith(["mosquitto", "mosquitto_passwd", "openssl"], "with a broker", () =
     const bench = await site(login(broker.url, { topic: "rescue/fleet" }), {
       nodes: { gw: { location: { lat: 46.55, lon: 7.98 } } },
     });
-    await eventually(async () => (await readOne(bench)).status?.nodes[0].report);
+    await eventually(async () => (await readOne(bench)).status?.nodes[0]?.report);
     expect(await readOne(bench)).toMatchObject({
       site: "gw",
       state: "online",
