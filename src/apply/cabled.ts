@@ -6,10 +6,11 @@ import type { Dial } from "../link/link.ts";
 import type { NodeSpec } from "../manifest/fleet.ts";
 import type { Round } from "../plan/plan.ts";
 import { needsPeers, pathsToRead } from "../plan/plan-node.ts";
-import { type Connection, connect, shakeHandsAgain, untilReachable } from "../radio/connect.ts";
+import { type Connection, type ConnectOptions, connect, shakeHandsAgain, untilReachable } from "../radio/connect.ts";
 import { readTruth } from "../radio/read.ts";
-import { restart, sendUnanswerable } from "../radio/restart.ts";
+import { hasRestartedSince, restart, sendUnanswerable } from "../radio/restart.ts";
 import type { Address, LinkKind } from "../support/address.ts";
+import { FleetError } from "../support/errors.ts";
 import type { Access } from "./access.ts";
 import { writeUnit } from "./cabled-write.ts";
 import type { Context } from "./context.ts";
@@ -29,6 +30,8 @@ export class CabledAccess implements Access {
   #connection: Connection | undefined;
   #known: Live | undefined;
   #patienceMs = 0;
+  /** The passkey from before a restart that was not seen to happen. */
+  #staleWith: Uint8Array | undefined;
 
   constructor(
     private readonly context: Context,
@@ -55,7 +58,7 @@ export class CabledAccess implements Access {
     };
     const patienceMs = this.#patienceMs || (this.#connection ? PATIENCE_MS.afterLoss : 0);
     this.#patienceMs = 0;
-    this.#connection = await untilReachable(options, patienceMs, () => connect(this.#dial, options));
+    this.#connection = await untilReachable(options, patienceMs, () => this.#connect(options));
     this.#known = this.#connection.live;
     return this.#connection;
   }
@@ -92,6 +95,7 @@ export class CabledAccess implements Access {
       await admin.request(COMMIT);
       await restart(admin);
     }
+    if (this.link === "ble") this.#staleWith = admin.passkey;
     this.#expectRestart();
   }
 
@@ -103,6 +107,19 @@ export class CabledAccess implements Access {
   async close(): Promise<void> {
     await this.#connection?.session.close();
     this.#connection = undefined;
+  }
+
+  async #connect(options: ConnectOptions): Promise<Connection> {
+    const connection = await connect(this.#dial, options);
+    try {
+      if (this.#staleWith && !(await hasRestartedSince(connection.admin, this.#staleWith)))
+        throw new FleetError("timeout", "The radio did not restart. Restart it by hand, then run fleet plan.");
+      this.#staleWith = undefined;
+      return connection;
+    } catch (error) {
+      await connection.session.close();
+      throw error;
+    }
   }
 
   #expectRestart(): void {

@@ -136,7 +136,8 @@ export class RemoteRound {
       if (!this.#acksAreReadable() && !this.#leavesAir()) await outwaitPasskey(admin);
       if (!(await this.#isStillStaged())) await this.stage();
       else if (this.#leavesAir()) {
-        if (!(await leaveWith(admin, COMMIT, await admin.freshPasskey()))) continue;
+        const passkey = await admin.freshPasskey();
+        if (!(await leaveWith(admin, COMMIT, passkey)) && !(await this.#hasMovedWithinReach(passkey))) continue;
         cost.reboots++;
         return;
       } else {
@@ -146,6 +147,11 @@ export class RemoteRound {
       }
     }
     throw new FleetError("timeout", `${admin.ends.node} did not commit in ${TRIES.restart} tries.`);
+  }
+
+  /** A node that is also linked by UDP or MQTT goes on answering from its new settings, under a new passkey. */
+  async #hasMovedWithinReach(passkey: Passkey): Promise<boolean> {
+    return this.#witness !== undefined && this.node.admin.passkey !== passkey && this.#isStillStaged();
   }
 
   async #isStillStaged(): Promise<boolean> {

@@ -25,7 +25,7 @@ function refuse(message: string): never {
  * commas. Throws a `manifest` error, which never repeats a secret.
  */
 export function parseValue(field: Field, plain: Plain, label: string = field.path): Value {
-  const text = String(plain);
+  const text = field.kind === "pins" && Array.isArray(plain) ? "" : String(plain);
   const shown = field.secret ? "" : `, not ${quote(text.slice(0, 60))}`;
   const list = (): Plain[] => {
     const items = Array.isArray(plain) ? plain : text.split(/[\s,[\]]+/).filter(Boolean);

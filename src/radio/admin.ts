@@ -6,7 +6,8 @@ import { type Frame, newPacketId, type Outgoing, type Session } from "./session.
 import { describeRequest } from "./trace.ts";
 
 /** A getter's data, or the routing code that answers everything else. */
-export type Reply = { data: AdminRequest; error?: undefined } | { data?: undefined; error: RoutingError };
+export type Reply =
+  { data: AdminRequest; passkey: Uint8Array; error?: undefined } | { data?: undefined; error: RoutingError };
 
 export interface Patience {
   attempts: number;
@@ -18,6 +19,8 @@ const USUAL: Patience = { attempts: 3, timeoutMs: 5000 };
 
 /** Admin requests to the radio at the end of the link. They go one at a time: of a burst, the radio keeps the last four. */
 export class Admin {
+  /** From the last answer that had one. A restart replaces it. */
+  passkey: Uint8Array | undefined;
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -62,6 +65,7 @@ export class Admin {
         "admin",
         `← ${!reply ? "nothing" : reply.data ? describeRequest(reply.data) : RoutingError[reply.error]}`,
       );
+      if (reply?.data && reply.passkey.length > 0) this.passkey = reply.passkey;
       if (reply) return reply;
     }
     return undefined;
@@ -80,8 +84,8 @@ function replyIn(frame: Frame, from: number, ids: ReadonlySet<number>): Reply | 
   const { portnum, payload, requestId } = frame.value.payloadVariant.value;
   if (!ids.has(requestId) || (frame.value.from !== from && frame.value.from !== 0)) return undefined;
   if (portnum === PortNum.ADMIN_APP) {
-    const data = tryDecode(AdminMessageSchema, payload)?.payloadVariant;
-    return data && { data };
+    const message = tryDecode(AdminMessageSchema, payload);
+    return message && { data: message.payloadVariant, passkey: message.sessionPasskey };
   }
   const routing = portnum === PortNum.ROUTING_APP ? tryDecode(RoutingSchema, payload)?.variant : undefined;
   return routing && { error: routing.case === "errorReason" ? routing.value : RoutingError.NONE };

@@ -1,4 +1,5 @@
 import type { AdminRequest } from "../firmware/protobufs.ts";
+import { sameValue } from "../firmware/values.ts";
 import { within } from "../support/clock.ts";
 import { FleetError, hasCode } from "../support/errors.ts";
 import type { Admin } from "./admin.ts";
@@ -52,4 +53,10 @@ export async function sendUnanswerable(admin: Admin, request: AdminRequest): Pro
     session.ended.then(() => true),
   );
   if (!hasEnded) throw new FleetError("timeout", `The radio did not act on ${describeRequest(request)}.`);
+}
+
+/** Whether the radio has restarted since it gave this passkey. An nRF52 can turn Bluetooth on again before it does. */
+export async function hasRestartedSince(admin: Admin, passkey: Uint8Array): Promise<boolean> {
+  await admin.request({ case: "getDeviceMetadataRequest", value: true });
+  return !sameValue(admin.passkey, passkey);
 }

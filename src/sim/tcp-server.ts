@@ -1,8 +1,7 @@
-import { once } from "node:events";
-import { type AddressInfo, createServer, type Socket } from "node:net";
+import { createServer, type Socket } from "node:net";
 import { createDeframer, frame } from "../link/framing.ts";
-import { FleetError, messageOf, systemCodeOf } from "../support/errors.ts";
 import type { Client } from "./client-port.ts";
+import { LOOPBACK, listenOnLoopback } from "./faces/listen.ts";
 import type { VirtualRadio } from "./virtual-radio.ts";
 
 export interface RadioServer {
@@ -12,7 +11,6 @@ export interface RadioServer {
   close(): Promise<void>;
 }
 
-const LOOPBACK = "127.0.0.1";
 /** A client that lets this much go unread is dropped. */
 const MAX_UNREAD_BYTES = 1 << 20;
 
@@ -24,13 +22,7 @@ export async function serveTcp(radio: VirtualRadio, port = 0): Promise<RadioServ
     socket.on("close", () => sockets.delete(socket));
     serve(radio, socket);
   });
-  try {
-    await once(server.listen(port, LOOPBACK), "listening");
-  } catch (error) {
-    const cause = systemCodeOf(error) === "EADDRINUSE" ? "it is in use" : messageOf(error);
-    throw new FleetError("usage", `Cannot listen on port ${port}: ${cause}. Choose another with --port.`);
-  }
-  const bound = (server.address() as AddressInfo).port;
+  const bound = await listenOnLoopback(server, port);
   return {
     port: bound,
     url: `tcp://${LOOPBACK}:${bound}`,

@@ -28,6 +28,8 @@ export interface RadioOptions extends Partial<Build> {
   newPrivateKey?: KeySource;
   /** False for a board with no GPS or network, whose time is 0 after each boot until `set_time_only`. */
   knowsTime?: boolean;
+  /** Like an nRF52, it takes Bluetooth clients again between a commit and its restart. */
+  resumesBluetooth?: boolean;
 }
 
 export const FIRST_NODE_NUMBER = 0x11223301;
@@ -57,7 +59,8 @@ export class VirtualRadio {
   #bootWaiters: (() => void)[] = [];
 
   constructor(private readonly options: RadioOptions) {
-    const { clock, settings, rebootDelayMs, bootMs, faults, newPrivateKey, knowsTime, ...traits } = options;
+    const { clock, settings, rebootDelayMs, bootMs, faults, newPrivateKey, knowsTime, resumesBluetooth, ...traits } =
+      options;
     const build = {
       ...traits,
       version: traits.version ?? NEWEST_VERSION,
@@ -142,7 +145,7 @@ export class VirtualRadio {
     this.stats.writes++;
     actOnWrite(this.router, request, outcome);
     if (outcome.bluetoothOff) {
-      this.#bluetoothOff = true;
+      this.#bluetoothOff = !this.options.resumesBluetooth;
       if (this.port.client?.via === "bluetooth") this.port.drop();
     }
     if (rebootIn !== undefined) {

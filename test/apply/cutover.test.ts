@@ -119,6 +119,16 @@ test("a node that stays behind is named with the way to recover it, and the next
   expect([bench.notOn(NEW), readJournal(bench.state)]).toEqual([[], []]);
 });
 
+test("a node that is still heard over UDP after it has moved restarts only once", async () => {
+  const { apply, manifest, radios, notOn } = meshBench({ rings: [1], medium: "udp" });
+  const report = await apply(manifest({ preset: NEW.preset }));
+  expect([nodeIn(report, "a0").status, radios.a0.stats.reboots, notOn({ preset: NEW.preset })]).toEqual([
+    "applied",
+    1,
+    [],
+  ]);
+});
+
 test("a relay on a cable waits for the nodes behind it", async () => {
   const { apply, manifest, notOn } = chain();
   const report = await apply(manifest({ ...NEW, nodes: { a0: { via: undefined, connect: "tcp://a0" } } }));

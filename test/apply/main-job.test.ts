@@ -110,3 +110,10 @@ test.each([2_005_020, 2_006_011, 2_007_015, 2_008_000])("the main job on firmwar
   expect(valuesOn(radio)).toMatchObject(KEPT);
   expect((await plan(ROUTER)).status).toBe("in-sync");
 });
+
+test("a radio that takes Bluetooth clients again before its restart is read back only after it", async () => {
+  const { radio, apply } = oneRadio({ connect: "ble://a", resumesBluetooth: true });
+  const report = await apply(ROUTER);
+  expect([report.status, report.reboots, radio.stats.reboots]).toEqual(["applied", 2, 2]);
+  expect(valuesOn(radio)).toMatchObject(KEPT);
+});

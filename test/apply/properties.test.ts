@@ -9,8 +9,9 @@ import { overlayWrite } from "../../src/firmware/units.ts";
 import { applyWrite } from "../../src/firmware/write.ts";
 import { anyNode } from "../helpers/arbitrary.ts";
 import { oneRadio } from "../helpers/bench.ts";
+import { fuzz } from "../helpers/fuzz.ts";
 
-const RUNS = Number(process.env.FLEET_RUNS ?? 150);
+const RUNS = fuzz(150).numRuns;
 const TIMEOUT = RUNS * 1000;
 const ALLOW = { allowLockout: true };
 const VERSIONS = fc.constantFrom(2_007_026, 2_007_026, 2_007_026, 2_007_015, 2_006_011, 2_005_020);
@@ -67,7 +68,7 @@ test(
         expect(await plan(node, ALLOW)).toMatchObject({ status: "in-sync", changes: [] });
       },
     );
-    await fc.assert(property, { seed: 20_261, numRuns: RUNS });
+    await fc.assert(property, fuzz(150));
     expect(applied).toBeGreaterThan(RUNS / 2);
   },
   TIMEOUT,
@@ -104,7 +105,7 @@ test(
       seen[reboots]++;
       expect(reboots).toBe(canAvoidReboot(radio.device, desired, 5) ? 0 : 1);
     });
-    await fc.assert(property, { seed: 20_262, numRuns: RUNS });
+    await fc.assert(property, fuzz(150));
     expect(Math.min(...seen)).toBeGreaterThan(RUNS / 15);
   },
   TIMEOUT,

@@ -17,10 +17,11 @@ export function meshBench({
   loss = 0,
   region = "US",
   radio = {},
+  medium = "lora",
   ...overrides
 } = {}) {
   const clock = new VirtualClock();
-  const mesh = new VirtualMesh({ clock, seed, loss, links: "none" });
+  const mesh = new VirtualMesh({ clock, seed, loss, medium, links: "none" });
   const add = (name, admins) =>
     mesh.add({
       name,

@@ -1,0 +1,84 @@
+// Whatever is in a manifest, validating it gives problems with a place, and never an exception.
+import { expect, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import * as fc from "fast-check";
+import { dereference, SCHEMA } from "../../src/manifest/schema.ts";
+import { validate } from "../helpers/bench.ts";
+import { ROOT } from "../helpers/cli.ts";
+import { fuzz } from "../helpers/fuzz.ts";
+
+const WORDS = [
+  "",
+  "a",
+  "b",
+  "0",
+  "-1",
+  "1e99",
+  "1h",
+  "true",
+  "!0badcafe",
+  "default",
+  "__proto__",
+  "tcp://a",
+  "::",
+  "\0",
+];
+const odd = fc.oneof(fc.constantFrom(...WORDS, null), fc.jsonValue({ maxDepth: 2 }));
+
+/** Values that mostly have the schema's shape, so that they get past it to the code behind. */
+function shaped(reference) {
+  const schema = dereference(reference);
+  const forms = [
+    schema.enum ? fc.constantFrom(...schema.enum) : fc.constantFrom(...WORDS),
+    fc.integer({ min: 0, max: 40 }),
+  ];
+  const lazy = (child) => fc.constant(child).chain(shaped);
+  const entries = (key, valuesFor) =>
+    fc
+      .array(
+        key.chain((name) => valuesFor(name).map((value) => [name, value])),
+        { minLength: 1, maxLength: 4 },
+      )
+      .map(Object.fromEntries);
+  const nested = [
+    schema.properties &&
+      entries(fc.constantFrom(...Object.keys(schema.properties)), (name) => lazy(schema.properties[name])),
+    schema.additionalProperties && entries(fc.constantFrom("a", "b"), () => lazy(schema.additionalProperties)),
+    schema.items && fc.array(lazy(schema.items), { maxLength: 3 }),
+  ].filter(Boolean);
+  const usual = [...(nested.length > 0 ? nested : []), ...(nested.length > 0 && !schema.writeOnly ? [] : forms)];
+  return fc.oneof({ arbitrary: fc.oneof(...usual), weight: 9 }, { arbitrary: odd, weight: 1 });
+}
+
+function expectPlacedProblems(manifest) {
+  const { fleet, problems } = validate(manifest);
+  expect(fleet === undefined).toBe(problems.some(({ severity }) => severity === "error"));
+  for (const { line } of problems) expect(line).toBeGreaterThan(0);
+}
+
+test("values of any type under the schema's keys", () => {
+  const { version, ...parts } = SCHEMA.properties;
+  const manifests = fc.record(Object.fromEntries(Object.entries(parts).map(([key, part]) => [key, shaped(part)])));
+  fc.assert(fc.property(manifests, expectPlacedProblems), fuzz(400));
+});
+
+test("the example, with pieces cut out and put in", () => {
+  const example = ["channels", "profiles", "nodes"]
+    .map((name) => readFileSync(`${ROOT}/fleet/${name}.yaml`, "utf8"))
+    .join("---\n");
+  const piece = fc.constantFrom(...WORDS, ..."{}[],:#&*!|>'\"%?-\t\n ", "<<: ", "&a ", "*a", "\n  ", "- ");
+  const edits = fc.array(fc.tuple(fc.nat(example.length), fc.nat(12), piece), { minLength: 1, maxLength: 4 });
+  const edit = (text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut);
+  fc.assert(
+    fc.property(edits, (some) => expectPlacedProblems(some.reduce(edit, example))),
+    fuzz(400),
+  );
+});
+
+test("remote hardware pins are a list of maps", () => {
+  const pins = "{ remote_hardware: { available_pins: [{ gpio_pin: 1, name: door }] } }";
+  const { values } = validate(`nodes: { a: { module_config: ${pins} } }`).fleet.nodes.get("a");
+  expect(values.get("module_config.remote_hardware.available_pins").value).toMatchObject([
+    { gpioPin: 1, name: "door" },
+  ]);
+});
