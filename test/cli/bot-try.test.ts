@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { keepToLoopback, standIn } from "../helpers/bots.ts";
 import { PROTOCOLS } from "../helpers/bots-models.ts";
-import { fleet, folderWith, manifestWith, spawnFleet } from "../helpers/cli.ts";
+import { FLEET, fleet, folderWith, manifestWith, spawnFleet } from "../helpers/cli.ts";
 
 const withBots = (bots, files) =>
   manifestWith(
@@ -49,4 +49,19 @@ test("a bad file or position is an error", async () => {
   expect((await fleet(["bot", "try", "-f", path, "--position", "north", "hi"])).err).toContain(
     "--position takes degrees",
   );
+});
+
+test("a library is loaded only by the bots that are declared", async () => {
+  const spy = 'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));';
+  const loadedBy = async (bots, ...argv) => {
+    const path = withBots(bots, { "spy.js": spy });
+    const command = [FLEET[0], "--preload", join(path, "../spy.js"), FLEET[1], ...argv, "-f", path];
+    const files = await Bun.spawn(command, { stdin: "ignore", stdout: "ignore", stderr: "pipe" }).stderr.text();
+    const libraries = ["ai", "@ai-sdk/anthropic", "@ai-sdk/google", "@ai-sdk/openai-compatible", "feedsmith", "croner"];
+    return libraries.filter((name) => files.includes(`node_modules/${name}/`));
+  };
+  const google = '{ llm: { provider: google, model: m, base_url: "http://127.0.0.1:9" } }';
+  expect(await loadedBy(google, "validate")).toEqual([]);
+  expect(await loadedBy("on", "bot", "try", "hi")).toEqual([]);
+  expect(await loadedBy(google, "bot", "try", "!null")).toEqual(["ai", "@ai-sdk/google"]);
 });

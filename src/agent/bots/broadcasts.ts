@@ -1,12 +1,11 @@
 import type { BroadcastConfig } from "../../manifest/agents-bots-config.ts";
 import type { Clock } from "../../support/clock.ts";
-import { FleetError, messageOf } from "../../support/errors.ts";
-import { quote } from "../../support/text.ts";
+import { messageOf } from "../../support/errors.ts";
+import { resolveChannel } from "../api/names.ts";
 import { offered } from "../history/offered.ts";
 import type { Agent } from "../service.ts";
 import { dateOf, MINUTE } from "../time.ts";
 import type { Bot } from "./bot.ts";
-import { findSlot } from "./channels.ts";
 import type { Host } from "./host.ts";
 
 const TOO_LATE_MS = 5 * MINUTE;
@@ -14,8 +13,7 @@ const TOO_LATE_MS = 5 * MINUTE;
 /** Sends the declared broadcasts at their times. Gives what stops that. */
 export async function startBroadcasts(agent: Agent, host: Host, { config, commands }: Bot): Promise<() => void> {
   const send = async ({ channel: name, content }: BroadcastConfig): Promise<void> => {
-    const channel = name === undefined ? 0 : findSlot(agent, name);
-    if (channel === undefined) throw new FleetError("usage", `The radio has no channel ${quote(name ?? "")}.`);
+    const channel = name === undefined ? 0 : resolveChannel(agent, name);
     const text = "text" in content ? content.text : ((await commands.get(content.command)?.run(content.args)) ?? "");
     const { maxBytes, maxParts } = config.reply;
     offered(agent, "outbox").send({ text, channel, origin: "broadcast", automatic: true, maxBytes, maxParts });

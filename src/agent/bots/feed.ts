@@ -4,6 +4,7 @@ import type { NewsConfig } from "../../manifest/agents-bots-config.ts";
 import type { Host } from "./host.ts";
 import { type Fetched, fetchWhole, refusalOf, uselessAnswerOf } from "./web.ts";
 
+const MAX_ITEMS = 50;
 const MAX_TITLE = 1000;
 
 /** A feed's headlines as plain text, in its own order. */
@@ -22,7 +23,7 @@ export async function fetchHeadlines(host: Host, { url, timeoutMs, headlines }: 
 }
 
 function titlesOf(text: string): string[] {
-  const { format, feed } = parseFeed(text);
+  const { format, feed } = parseFeed(text, { maxItems: MAX_ITEMS });
   if (format === "atom")
     return (feed.entries ?? []).map(({ title }) =>
       title?.type?.includes("html") ? withoutMarkup(title.value) : (title?.value ?? ""),

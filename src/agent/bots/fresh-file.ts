@@ -3,7 +3,7 @@ import { messageOf } from "../../support/errors.ts";
 import { readText } from "../../support/read-text.ts";
 import type { Logger } from "../log.ts";
 
-export const MAX_FILE_BYTES = 4 * 2 ** 20;
+const MAX_FILE_BYTES = 4 * 2 ** 20;
 
 /** Reads a file now, and again whenever it has changed. A fault throws now, and later leaves the last good content. */
 export function keepFresh<T>(path: string, parse: (text: string, path: string) => T, log: Logger): () => T {

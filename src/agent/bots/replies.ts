@@ -2,12 +2,12 @@ import { parseNodeId } from "../../firmware/node-id.ts";
 import { PortNum } from "../../firmware/protobufs.ts";
 import { formatDuration } from "../../support/duration.ts";
 import { messageOf } from "../../support/errors.ts";
+import { resolveChannel } from "../api/names.ts";
 import { offered } from "../history/offered.ts";
 import type { Message } from "../history/records.ts";
 import type { Agent } from "../service.ts";
 import { MINUTE } from "../time.ts";
 import type { Bot } from "./bot.ts";
-import { findSlot } from "./channels.ts";
 import type { Host } from "./host.ts";
 import type { Asker } from "./question.ts";
 import { countTurns } from "./turns.ts";
@@ -28,14 +28,22 @@ export function answerMessages(
   let waiting = 0;
   let warnedAt = Number.NEGATIVE_INFINITY;
 
+  /** Nothing while the radio lacks that channel. */
+  function slotOf(name: string): number | undefined {
+    try {
+      return resolveChannel(agent, name);
+    } catch {
+      return undefined;
+    }
+  }
+
   function askerOf(message: Message, from: number, { config }: Bot): Asker | undefined {
     const [node, self] = [history.node(from), agent.hub.live?.build.nodeNumber];
     const isDirect = parseNodeId(message.toId) === self;
     if (message.direction !== "in" || from === self || message.reaction) return undefined;
     if (message.portnum !== PortNum.TEXT_MESSAGE_APP || node?.isIgnored || config.ignore.includes(from))
       return undefined;
-    const isAllowed =
-      config.channels === "all" || config.channels.some((name) => findSlot(agent, name) === message.channel);
+    const isAllowed = config.channels === "all" || config.channels.some((name) => slotOf(name) === message.channel);
     if (!isDirect && (message.toId !== "^all" || !isAllowed)) return undefined;
     const { fromId: id, snr, rssi, hops, pki, viaMqtt } = message;
     const channel = isDirect ? undefined : `${message.channel} ${message.channelName}`;
@@ -62,7 +70,9 @@ export function answerMessages(
     const line = lines.get(from) ?? { waiting: 0, last: Promise.resolve() };
     if (waiting >= limits.maxWaiting && clock.now() - warnedAt >= MINUTE) {
       warnedAt = clock.now();
-      log.warn(`${waiting} replies are waiting, so further messages get none.`, { holding: outbox.holding });
+      log.warn(`${waiting} replies are waiting, so further messages get none.`, {
+        holding: outbox.holding ?? undefined,
+      });
     }
     const isFull = waiting >= limits.maxWaiting || line.waiting >= MAX_WAITING_EACH;
     const verdict = isFull ? "full" : turns.take(asker.id, limits);
@@ -76,7 +86,8 @@ export function answerMessages(
     const queued = line.last.then(async () => {
       const text = verdict === "last" ? rest : signal.aborted ? "" : await bot.answer(question, asker);
       if (signal.aborted) return undefined;
-      log.info("Replying.", { to: asker.id, command: "talk" in question ? undefined : question.command });
+      const command = "talk" in question ? undefined : question.command;
+      log.info("Replying.", { to: asker.id, command, holding: outbox.holding ?? undefined });
       return outbox.send({
         text,
         channel: message.channel,

@@ -11,7 +11,7 @@ import type { Host } from "./host.ts";
 import { answerMessages } from "./replies.ts";
 
 /** Within an agent's folder. */
-export const COUNTERS_FILE = "bots.json";
+const COUNTERS_FILE = "bots.json";
 
 export default async function startBots(agent: Agent): Promise<Service> {
   const history = offered(agent, "history");

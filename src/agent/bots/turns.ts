@@ -1,7 +1,7 @@
 import type { BotsConfig } from "../../manifest/agents-bots-config.ts";
 import type { Clock } from "../../support/clock.ts";
 
-export const MAX_SENDERS = 10_000;
+const MAX_SENDERS = 10_000;
 
 /** `last` is the turn after the cap, on which the sender is told of the rest. */
 export type Verdict = "answer" | "last" | "cooldown" | "resting";

@@ -3,7 +3,7 @@ import { version } from "../../../package.json";
 import { FleetError } from "../../support/errors.ts";
 import type { Host } from "./host.ts";
 
-export const MAX_RESPONSE_BYTES = 5 * 2 ** 20;
+const MAX_RESPONSE_BYTES = 5 * 2 ** 20;
 
 /** A response that has arrived whole. */
 export interface Fetched {

@@ -85,6 +85,7 @@ describe("commands", () => {
   test("fleet answers only a member's own key, in private", async () => {
     const otherKey = Buffer.alloc(32, 7).toString("base64");
     const bench = await botsOnMesh(true, { peers: { ridge: {}, copy: {} }, nodes: { copy: { public_key: otherKey } } });
+    expect(await bench.ask("!fleet")).toBe("No node has been compared with the manifests here.");
     const state = (name, status) => ({ name, report: status && { status } });
     bench.agent.updateStatus({ nodes: [state("gw", "in-sync"), state("ridge", "changes"), state("copy", null)] });
     expect(await bench.ask("!fleet")).toBe("3 nodes: 1 in sync, 1 drifted (ridge), 1 not checked (copy).");

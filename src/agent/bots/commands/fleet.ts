@@ -23,6 +23,7 @@ export const fleet: MakeCommand = ({ host }) => ({
     if (!asker || !isMember(host, asker))
       throw new FleetError("usage", "That is only for the fleet's own nodes, by encrypted direct message.");
     const { nodes, manifestError } = host.status();
+    if (nodes.length === 0) return "No node has been compared with the manifests here.";
     const stateOf = ({ report }: NodeState): string => (report ? WORDS[report.status] : "not checked");
     const tallies = [...Map.groupBy(nodes, stateOf)].map(([state, some]) => {
       const names =

@@ -6,7 +6,7 @@ import BUILT_IN from "./built-in.txt" with { type: "text" };
 import { type Mind, newMind, respond, wordsOf } from "./engine.ts";
 import { fold, parseScript, type Script } from "./script.ts";
 
-export const MAX_SESSIONS = 1000;
+const MAX_SESSIONS = 1000;
 
 /** Open conversations by thread, the longest idle first. */
 export type Sessions = Map<string, { mind: Mind; lastAt: number }>;
