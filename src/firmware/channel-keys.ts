@@ -7,9 +7,13 @@ export const KEY_WORDS = {
   inherit: new Uint8Array(),
 } as const;
 
-/** The key of a channel that is declared by passphrase. */
+/** The key of a channel that is declared by passphrase. An accent counts the same whether it was saved composed or apart. */
 export function deriveChannelKey(name: string, passphrase: string): Uint8Array {
-  return new Uint8Array(createHash("sha256").update(`${name}${passphrase}${name}`).digest());
+  return new Uint8Array(
+    createHash("sha256")
+      .update(`${name}${passphrase.normalize("NFC")}${name}`)
+      .digest(),
+  );
 }
 
 /** The first 8 hex digits of a key's SHA-256: enough to compare keys, too little to use one. */

@@ -51,6 +51,12 @@ export function declare(
   const value = attempt(problems, origin, () => parseValue(field, tree as Plain, label));
   if (value === undefined) return undefined;
   if (field.secret && !isPublished(value)) warnOfLiteral(label, origin, problems);
+  if (typeof value === "string" && value !== value.normalize("NFC")) {
+    problems.warn(
+      origin,
+      `${label} has an accent that is saved apart from its letter. To a radio that is other text than what a phone types. Type it again.`,
+    );
+  }
   return { origin, value };
 }
 

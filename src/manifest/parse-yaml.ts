@@ -24,6 +24,12 @@ const CAUSES: Partial<Record<ErrorCode, string>> = {
   BAD_SCALAR_START: `A value cannot start with this character. ${QUOTE}`,
 };
 
+/** What comes along when YAML is copied from a page. */
+const PASTED: readonly [RegExp, string][] = [
+  [/^```/, "This line is a Markdown fence. Remove it, and the one at the end."],
+  [/\u00a0/, "This line has a no-break space, which YAML does not take for a space. Type its spaces again."],
+];
+
 /** Parses a file. Gives nothing when it is not YAML or is nested too deeply, and reports why. */
 export function parseYaml({ file, text }: SourceFile, problems: Problems): ParsedYaml | undefined {
   const lines = new LineCounter();
@@ -55,6 +61,9 @@ export function parseYaml({ file, text }: SourceFile, problems: Problems): Parse
   // One slip sets off a run of errors after it, so only the first is of use.
   const [error] = documents.flatMap(({ errors }) => errors).sort((a, b) => a.pos[0] - b.pos[0]);
   if (!error) return { documents, originAt };
-  problems.error(originAt(error.pos[0]), CAUSES[error.code] ?? `This is not valid YAML. ${INDENT}`);
+  const origin = originAt(error.pos[0]);
+  const line = text.slice(lines.lineStarts[origin.line - 1], lines.lineStarts[origin.line]);
+  const pasted = PASTED.find(([sign]) => sign.test(line))?.[1];
+  problems.error(origin, pasted ?? CAUSES[error.code] ?? `This is not valid YAML. ${INDENT}`);
   return undefined;
 }

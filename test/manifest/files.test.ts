@@ -43,6 +43,18 @@ test.each([
   });
 });
 
+test("decomposed accents give the same key, and a warning where they would go on the air", () => {
+  const read = (form) => {
+    const text = "channels: { Süd: { name: Sud, passphrase: über den großen Gipfeln }, Öl: { psk: default } }";
+    return validateFleet(folderWith({ "a.yaml": text.normalize(form) }));
+  };
+  const keyOf = ({ fleet }) => [...fleet.channels.values()][0].values.get("psk").value;
+  expect(keyOf(read("NFD"))).toEqual(keyOf(read("NFC")));
+  expect(
+    ["NFC", "NFD"].map((form) => read(form).problems.filter(({ message }) => message.includes("accent")).length),
+  ).toEqual([0, 1]);
+});
+
 test("a folder is merged, without the store, hidden files or a link back to itself", () => {
   const folder = folderWith({
     "a.yaml": TEXT,
@@ -56,6 +68,8 @@ test("a folder is merged, without the store, hidden files or a link back to itse
 });
 
 test.each([
+  [{ "a.yaml": `\`\`\`yaml\n${TEXT}\`\`\`\n` }, /a.yaml:1:1: error: This line is a Markdown fence/],
+  [{ "a.yaml": `version:\u00a01\n${TEXT}` }, /a.yaml:1:1: error: This line has a no-break space/],
   [{ "a.yaml": TEXT, "b.yaml": TEXT }, /b.yaml:2:3: error: The node "a" is already defined at .*a.yaml:2:3/],
   [{ "a.yaml": Buffer.from("nodes:\n  hütte:\n", "latin1") }, /a.yaml:2:4: this is not UTF-8/],
   [{ "a.yaml": "#".repeat(9 * 2 ** 20) }, /the limit is 8388608/],
