@@ -7,6 +7,7 @@ import { formatCourse, uncertaintyOf } from "../../src/web/page/text/place.ts";
 import { judgeFleet, sortByNeed } from "../../src/web/page/views/fleet/standing.ts";
 import * as windows from "../../src/web/page/views/messages/window.ts";
 import { selectNodes } from "../../src/web/page/views/nodes/select.ts";
+import { fuzz } from "../helpers/fuzz.ts";
 
 describe("CSV", () => {
   test("keeps numbers and ordinary text as they are", () => {
@@ -25,7 +26,7 @@ describe("CSV", () => {
         );
         for (const cell of text.split(/[,;\t\r\n]/)) expect(cell).not.toMatch(/^[\s"\u200b]*[=+\-@＝]/);
       }),
-      { seed: 1, numRuns: 500 },
+      fuzz(500),
     );
   });
 });
@@ -85,7 +86,7 @@ describe("the window on a conversation", () => {
           expect(window.items.length).toBeLessThanOrEqual(windows.WINDOW);
         }
       }),
-      { seed: 1, numRuns: 60 },
+      fuzz(60),
     );
   });
 });

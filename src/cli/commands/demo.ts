@@ -41,7 +41,8 @@ export default defineCommand({
 async function watch(port: number, stateDir: string | undefined, io: Io): Promise<number> {
   const stopped = untilStopped();
   const { startDemo } = await import("../../demo/watch.ts");
-  const demo = await startDemo({ port, stateDir, log: io.err }).catch((error: unknown) => {
+  const { servePage } = await import("../../web/serve.ts");
+  const demo = await startDemo({ port, stateDir, page: servePage, log: io.err }).catch((error: unknown) => {
     throw hasCode(error, "refused")
       ? new FleetError("refused", error.message.replace("Change agent.http", "Choose another --port"))
       : error;

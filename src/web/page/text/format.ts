@@ -42,6 +42,10 @@ export function formatDay(time: number): string {
   return DAY.format(time * 1000);
 }
 
+export function isSameDay(one: number, other: number): boolean {
+  return new Date(one * 1000).toDateString() === new Date(other * 1000).toDateString();
+}
+
 export function formatShortDay(time: number): string {
   return SHORT_DAY.format(time * 1000);
 }

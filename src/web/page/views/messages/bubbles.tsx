@@ -1,9 +1,16 @@
-import { Fragment } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Delivery, Message } from "../../../../agent/history/records.ts";
 import { Icon, type IconName } from "../../parts/icon.tsx";
 import { NodeLink } from "../../parts/node-link.tsx";
-import { formatClock, formatDay, formatHops, formatMeasure, formatMoment, nameNode } from "../../text/format.ts";
+import {
+  formatClock,
+  formatDay,
+  formatHops,
+  formatMeasure,
+  formatMoment,
+  isSameDay,
+  nameNode,
+} from "../../text/format.ts";
 import { isChannel, senderOf } from "./naming.ts";
 
 const DELIVERIES: Record<Delivery, [IconName, words: string, meaning: string]> = {
@@ -24,19 +31,17 @@ export function Bubbles({ items, found }: { items: readonly Message[]; found: nu
       reactions.set(message.replyId, [...(reactions.get(message.replyId) ?? []), message]);
       return false;
     });
-    const days = shown.map(({ rxTime }) => formatDay(rxTime));
     return (
       <ol>
         {shown.map((message, index) => (
-          <Fragment key={message.id}>
-            {days[index] !== days[index - 1] && <li class="day">{days[index]}</li>}
-            <Bubble
-              message={message}
-              quoted={byPacket.get(message.replyId)}
-              reactions={reactions.get(message.packetId)}
-              isFound={message.id === found}
-            />
-          </Fragment>
+          <Row
+            key={message.id}
+            message={message}
+            startsDay={!isSameDay(message.rxTime, shown[index - 1]?.rxTime ?? 0)}
+            quoted={byPacket.get(message.replyId)}
+            reactions={reactions.get(message.packetId)}
+            isFound={message.id === found}
+          />
         ))}
       </ol>
     );
@@ -48,6 +53,20 @@ interface Props {
   quoted: Message | undefined;
   reactions: Message[] | undefined;
   isFound: boolean;
+}
+
+/** Drawn again only when it changes, and not for each new message below it. */
+function Row({ startsDay, ...props }: Props & { startsDay: boolean }) {
+  const { message, quoted, reactions, isFound } = props;
+  return useMemo(
+    () => (
+      <>
+        {startsDay && <li class="day">{formatDay(message.rxTime)}</li>}
+        <Bubble {...props} />
+      </>
+    ),
+    [message, quoted, reactions?.length, isFound, startsDay],
+  );
 }
 
 function Bubble({ message, quoted, reactions, isFound }: Props) {

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { Icon } from "../../parts/icon.tsx";
 import { now } from "../../state/clock.ts";
-import { formatClock, formatDay, formatShortDay } from "../../text/format.ts";
+import { formatClock, formatShortDay, isSameDay } from "../../text/format.ts";
 import { isChannel } from "./naming.ts";
 
 interface Props {
@@ -23,7 +23,7 @@ export function Entry({ href, conversation, name, time, isCurrent, isUnread, chi
         <strong class="clip">
           <bdi>{name}</bdi>
         </strong>
-        {time && <time>{formatDay(time) === formatDay(now.get()) ? formatClock(time) : formatShortDay(time)}</time>}
+        {time && <time>{isSameDay(time, now.get()) ? formatClock(time) : formatShortDay(time)}</time>}
         <span class="gist">{children}</span>
         {isUnread && (
           <span class="dot">

@@ -8,10 +8,13 @@ import { linkTo } from "../../state/route.ts";
 import { Entry } from "./entry.tsx";
 import { SearchResults } from "./search.tsx";
 
+const FIRST_DIRECT = 30;
+
 /** Channels, then direct conversations with the latest first; or what a search finds. */
 export function ConversationList({ all, current }: { all: readonly Conversation[]; current: string | undefined }) {
   const [typed, setTyped] = useState("");
   const [isPicking, setPicking] = useState(false);
+  const [isWhole, setWhole] = useState(false);
   const unread = useUnread();
   const words = typed.trim();
   const channels = all.filter(({ kind }) => kind === "channel");
@@ -44,7 +47,12 @@ export function ConversationList({ all, current }: { all: readonly Conversation[
           <h2>Channels</h2>
           <ul>{channels.map(entryOf)}</ul>
           {direct.length > 0 && <h2>Direct messages</h2>}
-          <ul>{direct.map(entryOf)}</ul>
+          <ul>{(isWhole ? direct : direct.slice(0, FIRST_DIRECT)).map(entryOf)}</ul>
+          {!isWhole && direct.length > FIRST_DIRECT && (
+            <button type="button" class="button more" onClick={() => setWhole(true)}>
+              Show all {direct.length}
+            </button>
+          )}
         </nav>
       )}
       {isPicking && (
