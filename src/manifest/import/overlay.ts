@@ -23,6 +23,11 @@ export function declaredBy({ base, own }: Pick<Overlay, "base" | "own">): Map<st
   const entries: [string, Declared | null][] = [...base];
   if (own.has("channels[0].role")) entries.push(["channels", null]);
   for (const [path, value] of own) entries.push([path, value === null ? null : { origin: NOWHERE, value }]);
+  // A key that the source withholds is declared all the same, as a secret that is yet to be set.
+  for (const [path, role] of own) {
+    const psk = /^channels\[\d\]\.(?=role$)/.exec(path)?.[0].concat("psk");
+    if (psk && role && !own.has(psk)) entries.push([psk, { origin: NOWHERE }]);
+  }
   return mergeLayers([{ profiles: [], tags: [], entries }]);
 }
 

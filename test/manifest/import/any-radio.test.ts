@@ -17,8 +17,9 @@ import { VirtualClock } from "../../../src/support/virtual-clock.ts";
 import { anyNode } from "../../helpers/arbitrary.ts";
 import { benchOf, oneRadio, valuesOn } from "../../helpers/bench.ts";
 import { folderWith } from "../../helpers/cli.ts";
+import { fuzz } from "../../helpers/fuzz.ts";
 import { meshBench } from "../../helpers/mesh-bench.ts";
-import { anyValues, runs } from "./any-values.ts";
+import { anyValues } from "./any-values.ts";
 
 const one = fc.constantFrom;
 const TANGLED =
@@ -87,7 +88,7 @@ test("a radio in any state imports as a valid manifest, whose plan is empty", as
       const [{ status, changes, errors }] = (await benchOf(clock, radios, { readSecret }).plan(text)).nodes;
       expect({ status, changes, errors }, text).toEqual({ status: "in-sync", changes: [], errors: [] });
     }),
-    runs(40),
+    fuzz(40),
   );
 }, 600_000);
 
@@ -108,7 +109,7 @@ test("what an import leaves out, a new radio comes to hold anyway", async () => 
       const meant = (radio) => Object.entries(valuesOn(radio)).filter(([path]) => !/coding_rate|^location/.test(path));
       expect(Object.fromEntries(meant(copy)), text).toEqual(Object.fromEntries(meant(original.radio)));
     }),
-    runs(15),
+    fuzz(15),
   );
 }, 600_000);
 

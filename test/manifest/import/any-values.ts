@@ -1,12 +1,8 @@
+import { create } from "@bufbuild/protobuf";
 import * as fc from "fast-check";
 import { FIELDS } from "../../../src/firmware/fields.ts";
+import { RemoteHardwarePinSchema } from "../../../src/firmware/protobufs.ts";
 import { usableRange } from "../../../src/firmware/usable.ts";
-
-/** A property's options. For a longer hunt, set SEED, and RUNS as a multiplier. */
-export const runs = (count: number) => ({
-  seed: Number(process.env.SEED ?? 3),
-  numRuns: count * Number(process.env.RUNS ?? 1),
-});
 
 const one = fc.constantFrom;
 const bytes = (...lengths) =>
@@ -28,7 +24,7 @@ function anyStored(field) {
       degrees: one(0, 465_500_001, -79_800_000),
       bigint: one(0n, 5n, 2n ** 63n),
       ipv4: fc.nat(),
-      pins: one([]),
+      pins: one([], [create(RemoteHardwarePinSchema, { gpioPin: 4, name: "gate", type: 1 })]),
     }[field.kind] ?? number
   );
 }

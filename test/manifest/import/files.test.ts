@@ -95,6 +95,20 @@ config:
     expect(node().config.lora).not.toHaveProperty("region");
   });
 
+  test("a list of pins is taken whole or not at all", async () => {
+    const pins = (pin) => `remoteHardware: { enabled: true, availablePins: [{ gpioPin: ${pin}, name: gate }] }`;
+    const [good, bad] = [await imported(pins(4)), await imported(pins("four"))];
+    expect(good.node().module_config.remote_hardware.available_pins).toMatchObject([{ gpio_pin: 4, name: "gate" }]);
+    expect(bad.node().module_config.remote_hardware).toEqual({ enabled: true });
+    expect(bad.warnings).toEqual([expect.stringContaining("gpio_pin from 0 to 255")]);
+  });
+
+  test("a licensed owner's private channel is dropped, even when its key is withheld", async () => {
+    const { node, err } = await imported("owner: { is_licensed: true }\nchannels: [{ name: Ops }]");
+    expect(node()).toEqual({ owner: { is_licensed: true } });
+    expect(err).toMatch(/may not encrypt. The channels are dropped/);
+  });
+
   test("sections may stand at the top", async () => {
     const { node, warnings } = await imported(
       "Lora: { Region: us, hop_limit: 9 }\ndevice: { role: ROUTER, debug: no }",

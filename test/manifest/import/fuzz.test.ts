@@ -17,7 +17,8 @@ import { resolveSecrets } from "../../../src/manifest/resolve.ts";
 import { openStore } from "../../../src/manifest/store.ts";
 import { FleetError } from "../../../src/support/errors.ts";
 import { folderWith } from "../../helpers/cli.ts";
-import { anyValues, runs } from "./any-values.ts";
+import { fuzz } from "../../helpers/fuzz.ts";
+import { anyValues } from "./any-values.ts";
 import { OFFICIAL, PROFILE, ROSTER, TEAM_URL, ZEROCOMM } from "./fixtures.ts";
 import { base64Of } from "./project.ts";
 
@@ -147,7 +148,7 @@ test.each([
         await resolveSecrets([...result.fleet.nodes.values()], readSecret);
         accepted++;
       }),
-      runs(40),
+      fuzz(40),
     );
     expect(accepted).toBeGreaterThan(0);
   },
@@ -164,6 +165,6 @@ test("a channel URL gives 1 to 8 channels, or an error that does not repeat it",
         expect(error.message).not.toMatch(/[\w-]{16}/);
       }
     }),
-    runs(1000),
+    fuzz(1000),
   );
 }, 600_000);
