@@ -81,8 +81,11 @@ async function flash(
   const { state } = context;
   const progress = (text?: string): void => context.onProgress?.(node.name, text);
   const release = lockNode(state, node.name);
+  let letGo: (() => void) | undefined;
   try {
     const { plan, found, earlier } = await checkFlash(bench, context, node, image, options);
+    if (found.port !== undefined)
+      letGo = bench.holds.take(found.port, `the flash of ${node.name}, which is still running`);
     await options.confirm?.(plan);
     const record = saveRadio(context, node, found, earlier);
     if (record) writeRecord(state, node.name, record);
@@ -119,6 +122,7 @@ async function flash(
     });
     return { ...plan, port, snapshot: record?.snapshot ?? null, identity: fateOfKey(live, record), apply };
   } finally {
+    letGo?.();
     release();
     progress();
   }

@@ -46,6 +46,7 @@ export async function findBoard(bench: Bench, context: Context, node: NodeSpec, 
     const named = await portOf(bench, node).catch((error) => again?.path ?? Promise.reject(error));
     found.usb = (await usbPortAt(named)) ?? again;
     found.port = found.usb?.path ?? named;
+    bench.holds.insistOnFree(found.port);
     const at = { port: found.port, nodeNumber: record ? undefined : node.nodeNumber };
     found.live = await withRadioAt(context, node, at, (access) => access.read("everything"));
   } catch (error) {

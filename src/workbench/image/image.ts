@@ -54,6 +54,13 @@ export function readImage(given: string): Image {
   };
 }
 
+/** As {@link readImage}, for a program that takes only one format and one series of chips. */
+export function readImageAs(path: string, format: Image["format"], series: string): Image {
+  const image = readImage(path);
+  if (image.format === format && image.chip.startsWith(series)) return image;
+  throw badImage(path, `it is a ${image.format} image for an ${image.chip}, and this takes ${format} for an ${series}`);
+}
+
 function readSidecar(path: string): Sidecar {
   if (!existsSync(path)) return {};
   const text = readText(path, MAX_SIDECAR_BYTES);

@@ -45,8 +45,11 @@ export async function powerNode(
     const text = state.read(file);
     const last = text === undefined ? undefined : parseStateFile<Place>(text, file, RECORD_VERSION);
     const { location, port, usb }: Place = socket ?? (await locate(bench, node, last));
-    state.write(file, formatJson({ version: RECORD_VERSION, location, port, usb }));
+    const remember = (): void => state.write(file, formatJson({ version: RECORD_VERSION, location, port, usb }));
+    // One that was found is noted before it is lost. One that was typed may be wrong.
+    if (!socket) remember();
     await switchSocket(bench, { location, port }, action, delaySeconds);
+    if (socket) remember();
     const back = usb && action !== "off" ? await waitFor(bench.clock, RETURN_MS, () => portInSocket(usb)) : null;
     if (back === undefined)
       throw new FleetError("not-verified", `The power is on, but the serial port of ${node.name} has not come back.`);
