@@ -1,7 +1,7 @@
 /*
- * A factory reset leaves the radio with no channel until it restarts, 7 s later, and the firmware crashes when it has
- * to answer anything in that time. So the reset asks for no answer, and nothing follows it: no probe, and no request
- * to restart sooner.
+ * A factory reset leaves the radio with no channel and no entry of its own until it restarts, 7 s later. In that time
+ * the firmware crashes on any packet from itself: an answer to us, or the failure of a broadcast that falls due. So
+ * the reset asks for no answer, and all that follows it is a request to restart at once, which asks for none either.
  */
 import { Accesses } from "../apply/accesses.ts";
 import type { CabledAccess } from "../apply/cabled.ts";
@@ -122,7 +122,10 @@ async function resetByCable(
 ): Promise<Live | undefined> {
   const { admin } = await access.connection();
   // A board that restarts does not always close its socket. After a factory reset, the read tells.
-  const error = await failureOf(() => sendUnanswerable(admin, REQUESTS[scope]));
+  const error = await failureOf(async () => {
+    if (scope !== "peers") await admin.tell(REQUESTS[scope]);
+    await sendUnanswerable(admin, scope === "peers" ? REQUESTS.peers : { case: "rebootSeconds", value: 0 });
+  });
   if (error && !hasCode(error, "timeout", "link-lost")) throw error;
   await access.close();
   try {

@@ -81,14 +81,17 @@ describe("reboot and shutdown", () => {
 
 describe("reset", () => {
   test.each(LINKS)("by %s keeps the key, and does not crash the firmware", async (connect) => {
-    const { run, radio } = await cabled(NAMED, { connect });
+    const { run, radio, clock } = await cabled(NAMED, { connect });
+    const start = clock.now();
     const key = valueOn(radio, "config.security.private_key");
-    // Until it restarts, the firmware also dies in answering anything else.
+    // Until it restarts, the firmware also dies on any other answer, or on a broadcast of its own.
     const heard = [];
     radio.faults = (request) => void heard.push([request.case, radio.stats.reboots]);
     expect(await run(resetNode, { scope: "settings" })).toMatchObject({ verified: true, snapshot: 2 });
     expect(valuesOn(radio)).toMatchObject({ "config.lora.region": "UNSET", "config.security.private_key": key });
-    expect(heard.findLast(([, boot]) => boot < radio.stats.reboots)[0]).toBe("factoryResetConfig");
+    const names = heard.filter(([, boot]) => boot < radio.stats.reboots).map(([name]) => name);
+    expect(names.slice(names.indexOf("factoryResetConfig") + 1).filter((name) => name !== "rebootSeconds")).toEqual([]);
+    if (connect !== "ble://a") expect(clock.now() - start).toBeLessThan(7000);
     expect(radio.stats.crashes).toBe(0);
   });
 

@@ -55,6 +55,7 @@ describe("fleet node", () => {
     ["node info", "Name a node (hut, spare)"],
     ["node get hutt lora", 'Did you mean "hut"'],
     ["node set hut lora.hop_limit", "needs a value"],
+    ["node set hut mqtt.password two words", "The word after the secret is not a setting"],
     ["node reboot spare", "--connect URL"],
     ["node logs hut", "only over serial and Bluetooth"],
     ["node reset hut", "no terminal to type RESET on"],

@@ -27,12 +27,15 @@ export function printChanged(io: Io, flags: { format: "text" | "json" }, changed
     ...more,
   ]);
   if (drift.length === 0 || flags.format === "json") return;
-  printWarnings(io, drift.map(describeDrift));
+  printWarnings(
+    io,
+    drift.map((each) => describeDrift(each, status === "changes" ? "would be" : "is")),
+  );
   io.err(`fleet apply ${name} would change that back. To keep it, edit the manifests.\n`);
 }
 
-function describeDrift({ path, declared, origin }: Drift): string {
+function describeDrift({ path, declared, origin }: Drift, verb: string): string {
   const field = findField(path);
   if (declared === null) return `This may be drift: ${origin} declares ${path}.`;
-  return `This is drift: ${origin} declares ${field?.secret ? `another ${path}` : `${path}: ${formatPlain(field, declared)}`}.`;
+  return `This ${verb} drift: ${origin} declares ${field?.secret ? `another ${path}` : `${path}: ${formatPlain(field, declared)}`}.`;
 }

@@ -1,3 +1,4 @@
+import type { Field } from "../../../firmware/fields.ts";
 import type { Plain } from "../../../firmware/present.ts";
 import { fieldAt } from "../../../operate/paths.ts";
 import { setSettings } from "../../../operate/settings.ts";
@@ -35,9 +36,11 @@ export default defineCommand({
 async function readPairs(words: string[], io: Io): Promise<Record<string, Plain>> {
   const settings: Record<string, Plain> = {};
   if (words.length === 0) throw new FleetError("usage", "fleet node set needs PATH=VALUE. See fleet node set --help.");
+  let isAfterSecret = false;
   while (words.length > 0) {
     const [typed = "", ...rest] = (words.shift() ?? "").split("=");
-    const { path, secret } = fieldAt(typed);
+    const { path, secret } = fieldNamed(typed, isAfterSecret);
+    isAfterSecret = secret;
     const value = rest.length > 0 ? rest.join("=") : words.shift();
     if (value === undefined) throw new FleetError("usage", `${path} needs a value.`);
     if (path in settings) throw new FleetError("usage", `${path} is given twice.`);
@@ -45,4 +48,14 @@ async function readPairs(words: string[], io: Io): Promise<Record<string, Plain>
     settings[path] = stored ? { secret: stored } : secret && value === "-" ? await enterSecret(io, path) : value;
   }
   return settings;
+}
+
+/** A word after a secret may be the rest of it, and is not repeated. */
+function fieldNamed(typed: string, isAfterSecret: boolean): Field {
+  try {
+    return fieldAt(typed);
+  } catch (error) {
+    if (!isAfterSecret) throw error;
+    throw new FleetError("usage", "The word after the secret is not a setting. Quote a value that has spaces.");
+  }
 }
