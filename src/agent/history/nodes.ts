@@ -80,9 +80,9 @@ export class NodeBook {
     Object.assign(this.#edit(build.nodeNumber), own);
   }
 
-  /** No packet tells a node's firmware, but a check does. */
+  /** No packet tells another node's firmware, but a check does. */
   noteFirmware(nodeNumber: number, firmware: string): void {
-    this.#edit(nodeNumber).firmware = firmware;
+    if (nodeNumber !== this.self) this.#edit(nodeNumber).firmware = firmware;
   }
 
   /** Forgets the nodes that were last heard before `time`, unless the radio lists them. */

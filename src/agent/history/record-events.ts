@@ -17,14 +17,13 @@ const CHECK_EVENTS: Partial<Record<Status, string>> = {
 export function recordEvents(agent: Agent, history: History): (() => void)[] {
   const { events, hub } = agent;
   let lastFailure: string | undefined;
+  /** Each node's standing drift. It is no news when a failed correction or an absence leaves it as it was. */
+  const drifts = new Map<string, string>();
 
   const logReport = (event: string, report: NodeReport, commit: string | null): void => {
     const outcome = { ...outcomeOf(report), commit };
-    const paths = listNames(
-      report.changes.map(({ path }) => path),
-      3,
-    );
-    const detail = outcome.problems[0] ?? (paths || outcome.summary);
+    const declared = report.changes.filter(({ reason }) => !reason).map(({ path }) => path);
+    const detail = outcome.problems[0] ?? (listNames(declared, 3) || outcome.summary);
     history.logEvent({ topic: "fleet", event, node: report.name, detail, report: outcome });
   };
 
@@ -42,10 +41,14 @@ export function recordEvents(agent: Agent, history: History): (() => void)[] {
       const [event, nodeNumber] = [CHECK_EVENTS[report.status], parseNodeId(report.id ?? "")];
       if (nodeNumber !== undefined && report.firmware) history.nodes.noteFirmware(nodeNumber, report.firmware);
       const wasFine = !previous || previous.status === "in-sync" || previous.status === "applied";
-      if (event && !(event === "in_sync" && wasFine)) logReport(event, report, agent.status().commit);
+      const changes = JSON.stringify(report.changes);
+      const isOld = event === "in_sync" ? wasFine : event === "drift" && drifts.get(report.name) === changes;
+      if (event === "drift" || event === "in_sync") drifts.set(report.name, changes);
+      if (event && !isOld) logReport(event, report, agent.status().commit);
     }),
     events.on("apply", ({ report, commit }) => {
       const hasFailed = report.status === "failed" || report.status === "unreachable";
+      if (!hasFailed) drifts.delete(report.name);
       history.counters.add(hasFailed ? "apply_error" : "apply_ok");
       logReport(hasFailed ? "apply_failed" : "apply", report, commit);
     }),

@@ -14,6 +14,8 @@ export const HISTORY_FILE = "history.sqlite";
 const FLUSH_MS = 3000;
 const PRUNE_MS = 600_000;
 const COMPLAIN_MS = 600_000;
+/** Packets. Under a flood the runtime lets 70 MB of garbage pile up, which a small Raspberry Pi cannot spare. */
+const COLLECT_EVERY = 2000;
 
 export default function startHistory(agent: Agent): Service {
   const { clock } = agent;
@@ -37,9 +39,10 @@ export default function startHistory(agent: Agent): Service {
 
   const sampleEvery = (ms: number) => ({ ms, stop: repeat(clock, ms, () => history.sample()) });
   let sampling = sampleEvery(agent.config.history.sampleEveryMs);
-  let pruneAt = 0;
+  let [pruneAt, packets] = [0, 0];
   const stops = [
     ...recordEvents(agent, history),
+    history.on("heard", () => ++packets % COLLECT_EVERY === 0 && Bun.gc(true)),
     () => sampling.stop(),
     repeat(clock, FLUSH_MS, () => {
       if (clock.now() >= pruneAt && !history.prune()) pruneAt = clock.now() + PRUNE_MS;
