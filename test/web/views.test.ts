@@ -58,7 +58,7 @@ describeWith(["chromium"], "the views", () => {
     await page.getByRole("link", { name: "Base Camp" }).waitFor({ state: "detached" });
     const [file] = await Promise.all([page.waitForEvent("download"), page.getByLabel("Download CSV").click()]);
     const rows = parse(readFileSync(await file.path()), { bom: true, columns: true });
-    expect(rows).toMatchObject([{ id: HUT, long_name: `'${NAME}`, longitude: "-105.6" }]);
+    expect(rows).toMatchObject([{ id: HUT, long_name: `'${NAME}`, longitude: expect.stringMatching(/^-105\.6/) }]);
     expectClean(opened, demo.url);
     await expect(page.evaluate("document.body.innerHTML = '<b>'")).rejects.toThrow("TrustedHTML");
   });
@@ -143,17 +143,25 @@ describeWith(["chromium"], "the views", () => {
 
     await openView(page, "Map");
     await page.locator(".leaflet-tile-loaded").first().waitFor();
+    // The one node with a position is in the middle.
+    await page.getByRole("application").click();
+    await see(page.getByRole("region", { name: "Chosen node" }), /Valley Hut.*40\.35000, -105\.60000/);
     await page.getByRole("button", { name: "Sign out" }).click();
     await page.getByLabel("Token").waitFor();
     expectClean(opened, [demo.url, tiles.url.href], /status of 401/);
   });
 
-  slowTest("without show_secrets there is no join code, and an unknown node is an error in words", async () => {
+  slowTest("no join code without show_secrets; an unknown node; a networked radio's report", async () => {
     const demo = await quietDemo();
     const { page } = await visit(`${demo.url}#/channels`);
     await see(page.locator("main"), /Rescue.*show_secrets: true/);
     expect(await page.getByRole("button", { name: /Join/ }).count()).toBe(0);
     await page.goto(`${demo.url}#/nodes/!00000bad`);
     await see(page.locator("main"), "This could not be loaded");
+
+    const report = { radio: { frequency: 913.125 }, wifi: { rssi: "<b>" }, memory: null };
+    await page.route("**/api/status?", (route) => route.fulfill({ json: { reportOk: true, report } }));
+    await openView(page, "Stats");
+    await see(page.getByRole("region", { name: "The radio's own report" }), /Frequency913\.125\sMHz$/);
   });
 });

@@ -1,9 +1,8 @@
 import { useRef } from "preact/hooks";
-import { Ago } from "../parts/gauges.tsx";
 import { Notice } from "../parts/layout.tsx";
 import { connect, connection, fleet } from "../state/live.ts";
 import { useStore } from "../state/store.ts";
-import { formatClock } from "../text/format.ts";
+import { formatClock, formatMoment } from "../text/format.ts";
 
 /** What makes every view less than current. */
 export function Banners() {
@@ -30,8 +29,7 @@ export function Banners() {
       )}
       {state !== "down" && view?.link.connected === false && (
         <Notice tone="bad" title="The agent has no link to its radio.">
-          {view.link.lastError} It began trying <Ago time={view.link.since} />. If this stays, check the radio's power,
-          and its cable or network.
+          {view.link.lastError} It has been trying since {formatMoment(view.link.since)}.
         </Notice>
       )}
       {view && view.fleet !== loadedVersion.current && (

@@ -16,21 +16,23 @@ const STATES = {
   live: ["good", "Live"],
   polling: ["warn", "Delayed"],
   down: ["bad", "Offline"],
+  deaf: ["bad", "No radio"],
 } as const;
 
 /** The site, the tabs and the state of the connection. On a phone the tabs stand at the bottom. */
 export function Bar() {
   const { view } = useStore(route);
-  const { site = "", nodes = [] } = useStore(fleet) ?? {};
-  const [tone, words] = STATES[useStore(connection).state];
+  const { site = "", nodes = [], link } = useStore(fleet) ?? {};
+  const { state } = useStore(connection);
+  const [tone, words] = STATES[state === "live" && !link?.connected ? "deaf" : state];
   const isDark = useStore(scheme) === "dark";
   const hasToken = useStore(session)?.tokenRequired;
   const [troubled, unread] = [nodes.filter(needsAttention).length, useUnread().size];
   const title = [VIEWS.find(({ id }) => id === view)?.title, site || "fleet"].filter(Boolean).join(" · ");
 
   useEffect(() => {
-    document.title = tone === "bad" ? `Offline · ${title}` : troubled ? `(${troubled}) ${title}` : title;
-  }, [title, tone, troubled]);
+    document.title = tone === "bad" ? `${words} · ${title}` : troubled ? `(${troubled}) ${title}` : title;
+  }, [title, tone, words, troubled]);
 
   return (
     <header class="bar">

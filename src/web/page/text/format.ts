@@ -71,6 +71,10 @@ export function formatWords(name: string): string {
   return words.charAt(0).toUpperCase() + words.slice(1).replaceAll("_", " ").toLowerCase();
 }
 
+export function formatHardware({ hwModel }: MeshNode): string {
+  return hwModel && hwModel !== "UNSET" ? hwModel.replaceAll("_", " ") : NOTHING;
+}
+
 /** What to call a node. A name of blanks only would be a link that nobody can see. */
 export function nameNode(node: { id: string; long: string | null; short: string | null }): string {
   return node.long?.trim() || node.short?.trim() || node.id;

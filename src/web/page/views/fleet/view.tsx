@@ -37,7 +37,7 @@ export function FleetView() {
         </div>
       </div>
       {view.manifestError && (
-        <Notice tone="bad" title="The manifests have an error.">
+        <Notice tone="bad" title="The manifests on disk are not in use.">
           The agent goes on with the last good ones. Mend this and commit: <samp>{view.manifestError}</samp>
         </Notice>
       )}

@@ -11,7 +11,8 @@ const GRID_STEPS = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 
 const GRID_PIXELS = 130;
 /** In dB: below it a link's quality is `weak` or `bad`. */
 const WEAK = -7;
-const MOST_LABELS = 120;
+/** With more nodes in view, only the fleet's are named. */
+const CROWD = 200;
 const MANY_LINKS = 300;
 
 /** Lines of latitude and longitude, which stand in for tiles. */
@@ -75,7 +76,8 @@ export function paintScene(
     if (kind === "gateway" || kind === "troubled") paintShape(pen, point, 11, kind === "gateway" ? 4 : 3);
     else paintShape(pen, point, kind === "other" ? 5 : 8, 0);
   }
-  paintLabels(pen, shown, size.x);
+  const named = shown.filter(([{ id, kind }]) => shown.length <= CROWD || kind !== "other" || id === selected);
+  paintLabels(pen, named, size.x);
 }
 
 /** A regular polygon with a corner at the top, or with no corners a circle. */
@@ -91,8 +93,7 @@ function paintShape(pen: Pen, { x, y }: Point, radius: number, corners: number):
   pen.stroke();
 }
 
-function paintLabels(pen: Pen, shown: [Spot, Point][], width: number): void {
-  const named = shown.filter(([{ kind }], index) => kind !== "other" || index === 0 || shown.length <= MOST_LABELS);
+function paintLabels(pen: Pen, named: [Spot, Point][], width: number): void {
   const taken = named.map(([, { x, y }]): Box => [x - 6, y - 6, x + 6, y + 6]);
   const fonts = [fontOf(400, 12), fontOf(600, 13)];
   Object.assign(pen, {
@@ -101,7 +102,7 @@ function paintLabels(pen: Pen, shown: [Spot, Point][], width: number): void {
     lineWidth: 4,
     lineJoin: "round",
   });
-  for (const [{ label, kind }, { x, y }] of named.slice(0, MOST_LABELS)) {
+  for (const [{ label, kind }, { x, y }] of named.slice(0, CROWD)) {
     pen.font = fonts[Number(kind !== "other")] ?? "";
     const [length, gap] = [Math.min(180, pen.measureText(label).width), kind === "other" ? 9 : 13];
     const corners = [

@@ -6,7 +6,15 @@ import { Loaded } from "../../parts/loaded.tsx";
 import { useAnswer } from "../../state/answer.ts";
 import { useDeclared } from "../../state/nodes.ts";
 import { linkTo } from "../../state/route.ts";
-import { formatMeasure, formatNumber, formatRoute, formatSpan, formatWords, nameNode } from "../../text/format.ts";
+import {
+  formatHardware,
+  formatMeasure,
+  formatNumber,
+  formatRoute,
+  formatSpan,
+  formatWords,
+  nameNode,
+} from "../../text/format.ts";
 import { formatPlace } from "../../text/place.ts";
 import { Findings, hasFindings, Marks } from "../fleet/findings.tsx";
 import { NodeCharts } from "./charts.tsx";
@@ -68,7 +76,7 @@ function Details({ node }: { node: MeshNode }) {
           <Facts
             facts={[
               ["Role", formatWords(node.role)],
-              ["Hardware", node.hwModel?.replaceAll("_", " ")],
+              ["Hardware", formatHardware(node)],
               ["Firmware", declared?.report?.firmware ?? node.firmware],
               ["Tags", declared?.tags.join(", ")],
               ["Position", node.position && formatPlace(node.position)],

@@ -3,7 +3,7 @@ import { Ago, Battery, Known, Signal } from "../../parts/gauges.tsx";
 import { Icon } from "../../parts/icon.tsx";
 import { NodeLink } from "../../parts/node-link.tsx";
 import { useDeclared } from "../../state/nodes.ts";
-import { formatRoute, formatWords, NOTHING } from "../../text/format.ts";
+import { formatHardware, formatRoute, formatWords } from "../../text/format.ts";
 import { ORDERS, type Selection } from "./select.ts";
 
 type Order = keyof typeof ORDERS;
@@ -59,7 +59,7 @@ export function NodeTable({ nodes, selection: { order, isReversed }, onSort }: P
               <Known words={formatWords(node.role)} />
             </td>
             <td class="minor">
-              <Known words={node.hwModel?.replaceAll("_", " ") ?? NOTHING} />
+              <Known words={formatHardware(node)} />
             </td>
           </tr>
         ))}
