@@ -1,7 +1,7 @@
 import { FIELDS, fieldOf } from "../firmware/fields.ts";
 import { nodeNumberOf } from "../firmware/identity.ts";
 import type { Live } from "../firmware/live.ts";
-import type { AdminRequest, NodeInfo } from "../firmware/protobufs.ts";
+import { type AdminRequest, DisplayMode, type NodeInfo } from "../firmware/protobufs.ts";
 import { WRITE_ORDER } from "../firmware/rehearse.ts";
 import { type Desired, sameValue } from "../firmware/values.ts";
 import { has } from "../firmware/version.ts";
@@ -49,8 +49,11 @@ export class RemoteAccess implements Access {
 
   /** The node with this unit as it is now. */
   async unit(unit: string): Promise<Live> {
-    const live = await this.#known();
-    if (this.#fresh.has(unit)) return live;
+    const isCanned = unit === "canned_messages";
+    const live = isCanned ? await this.withVersion() : await this.#known();
+    // A node without that module acknowledges its getter, and never answers.
+    const lacksModule = live.build.noCannedMessages || live.settings.config.display.displaymode === DisplayMode.COLOR;
+    if (this.#fresh.has(unit) || (isCanned && lacksModule)) return live;
     this.#live = await withUnit(this.admin, live, unit);
     this.#fresh.add(unit);
     return this.#live;

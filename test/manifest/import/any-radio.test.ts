@@ -119,7 +119,7 @@ test.each([2_007_026, 2_008_000])("over the air, what firmware %d does not give 
     Object.assign(config.position, { fixedPosition: true });
     Object.assign(location, { latitudeI: 10, longitudeI: 20 });
   };
-  const bench = meshBench({ rings: [1], radio: { a0: { version } } });
+  const bench = meshBench({ rings: [1], radio: { a0: { version, noCannedMessages: true } } });
   for (const memory of ["ram", "flash"]) configure(bench.radios.a0.device[memory]);
   const { gw, a0 } = bench.manifest().nodes;
   const manifest = manifestOf(`nodes:\n  gw: { connect: ${gw.connect} }\n`);
