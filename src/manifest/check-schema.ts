@@ -1,13 +1,16 @@
-import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
+import type { ErrorObject } from "ajv";
 import { explainError, explainUnknownKey } from "./explain.ts";
 import type { Origin, Problems } from "./problems.ts";
-import { MANIFEST_VERSION, SCHEMA } from "./schema.ts";
+import { MANIFEST_VERSION } from "./schema.ts";
 import { isTreeMap, originOf, type Tree, type TreeMap } from "./tree.ts";
 
-let validate: ValidateFunction | undefined;
-
 /** Reports what the schema refuses and takes it out of the tree, so that later checks see only what is well formed. */
-export function checkSchema(tree: Tree, start: Origin, problems: Problems): TreeMap {
+export function checkSchema(
+  tree: Tree,
+  start: Origin,
+  validate: (tree: Tree) => ErrorObject[],
+  problems: Problems,
+): TreeMap {
   if (!isTreeMap(tree)) {
     problems.error(start, "A manifest is a map with the keys version, channels, profiles, nodes and agent.");
     return {};
@@ -17,12 +20,7 @@ export function checkSchema(tree: Tree, start: Origin, problems: Problems): Tree
     problems.error(originOf(tree, "version"), `${message} Update fleet.`);
     return {};
   }
-  validate ??= new Ajv({ allErrors: true, verbose: true, strict: false, meta: false, validateSchema: false }).compile(
-    SCHEMA,
-  );
-  if (validate(tree)) return tree;
-
-  const faults = (validate.errors ?? []).map((error) => locate(tree, error));
+  const faults = validate(tree).map((error) => locate(tree, error));
   for (const { container, key, path, error } of faults) {
     if (!(key in container)) continue;
     const isKey = error.keyword === "additionalProperties";

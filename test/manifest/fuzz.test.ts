@@ -1,8 +1,10 @@
 // Whatever is in a manifest, validating it gives problems with a place, and never an exception.
 import { expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
+import { Ajv } from "ajv";
 import * as fc from "fast-check";
 import { dereference, SCHEMA } from "../../src/manifest/schema.ts";
+import { cutDown, keysIn } from "../../src/manifest/validator.ts";
 import { validate } from "../helpers/bench.ts";
 import { ROOT } from "../helpers/cli.ts";
 import { fuzz } from "../helpers/fuzz.ts";
@@ -56,9 +58,24 @@ function expectPlacedProblems(manifest) {
   for (const { line } of problems) expect(line).toBeGreaterThan(0);
 }
 
+const { version, ...parts } = SCHEMA.properties;
+const manifests = fc.record(Object.fromEntries(Object.entries(parts).map(([key, part]) => [key, shaped(part)])), {
+  requiredKeys: [],
+});
+
+test("the schema cut down to a manifest's keys gives the verdict of the whole", () => {
+  const compile = (schema) => new Ajv({ strict: false, meta: false, validateSchema: false }).compile(schema);
+  const whole = compile(SCHEMA);
+  const verdicts = new Set();
+  const agrees = (tree) => {
+    verdicts.add(whole(tree));
+    expect(compile(cutDown(SCHEMA, keysIn(tree)))(tree)).toBe(whole(tree));
+  };
+  fc.assert(fc.property(manifests, agrees), fuzz(60));
+  expect(verdicts.size).toBe(2);
+});
+
 test("values of any type under the schema's keys", () => {
-  const { version, ...parts } = SCHEMA.properties;
-  const manifests = fc.record(Object.fromEntries(Object.entries(parts).map(([key, part]) => [key, shaped(part)])));
   fc.assert(fc.property(manifests, expectPlacedProblems), fuzz(400));
 });
 
