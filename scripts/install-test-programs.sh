@@ -3,7 +3,7 @@
 set -euo pipefail
 
 # program=package
-needed=(git=git jq=jq mosquitto=mosquitto python3=python3 dbus-daemon=dbus-daemon age=age tmux=tmux openssl=openssl chromium=chromium uhubctl=uhubctl)
+needed=(git=git jq=jq mosquitto=mosquitto python3=python3 dbus-daemon=dbus-daemon age=age tmux=tmux openssl=openssl chromium=chromium uhubctl=uhubctl zsh=zsh fish=fish)
 
 missing=()
 for entry in "${needed[@]}"; do

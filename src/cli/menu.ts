@@ -9,5 +9,17 @@ import { WORKBENCH } from "./menus/workbench.ts";
 
 export const MAIN_MENU: Menu = {
   description: "Meshtastic radios as code: declare them in YAML, see the difference, apply it, and read it back.",
-  commands: { ...START, ...CHANGE, ...OPERATE, ...RUN, ...TALK, ...BOTS, ...WORKBENCH },
+  commands: {
+    ...START,
+    ...CHANGE,
+    ...OPERATE,
+    ...RUN,
+    ...TALK,
+    ...BOTS,
+    ...WORKBENCH,
+    completion: {
+      summary: "Print a completion script for bash, zsh or fish",
+      load: async () => ({ default: (await import("./commands/completion.ts")).completionOf(MAIN_MENU) }),
+    },
+  },
 };

@@ -1,29 +1,13 @@
-import { formatNodeId } from "../../firmware/node-id.ts";
 import { parseVersion } from "../../firmware/version.ts";
 import { FAULTS, parseFaults } from "../../sim/faults.ts";
-import { serveTcp } from "../../sim/tcp-server.ts";
-import { VirtualMesh } from "../../sim/virtual-mesh.ts";
-import { FIRST_NODE_NUMBER, VirtualRadio } from "../../sim/virtual-radio.ts";
+import { startSimulation } from "../../sim/simulation.ts";
 import { TCP_PORT } from "../../support/address.ts";
-import { systemClock as clock } from "../../support/clock.ts";
 import { FleetError } from "../../support/errors.ts";
 import { count } from "../../support/text.ts";
 import { defineCommand } from "../command.ts";
 import { untilStopped } from "../io.ts";
 
 const LAST_PORT = 65_535;
-
-interface Served {
-  url: string;
-  close(): Promise<void>;
-}
-
-async function serve(link: string, radio: VirtualRadio, port: number): Promise<Served> {
-  if (link === "tcp") return serveTcp(radio, port);
-  if (link === "http") return (await import("../../sim/faces/http.ts")).serveHttp(radio, port);
-  const { pty, close } = (await import("../../sim/faces/serial.ts")).serveSerial(radio);
-  return { url: `serial://${pty?.path}`, close };
-}
 
 export default defineCommand({
   description: "Runs factory-fresh virtual radios on loopback, for fleet or any other client, until it is stopped.",
@@ -82,26 +66,17 @@ export default defineCommand({
       throw new FleetError("usage", "--firmware takes a version such as 2.6.11.");
     if (flags.port + flags.nodes - 1 > LAST_PORT)
       throw new FleetError("usage", `The last port is ${LAST_PORT}. Choose a lower --port.`);
-    const mesh = new VirtualMesh({
-      clock,
-      seed: flags.seed,
+    const { radios, close } = await startSimulation({
+      ...flags,
+      version,
+      rebootSecs: flags["reboot-secs"],
       loss: flags.loss / 100,
-      links: flags.topology === "all" ? "all" : "none",
+      faults: parseFaults(flags.fault),
     });
-    const traits = { clock, version, rebootDelayMs: flags["reboot-secs"] * 1000, faults: parseFaults(flags.fault) };
-    const servers: Served[] = [];
-    try {
-      for (let index = 0; index < flags.nodes; index++) {
-        const radio = mesh.join(new VirtualRadio({ ...traits, nodeNumber: FIRST_NODE_NUMBER + index }));
-        servers.push(await serve(flags.link, radio, flags.port && flags.port + index));
-      }
-      if (flags.topology === "chain") mesh.chain(mesh.radios);
-      const stopped = untilStopped();
-      const lines = mesh.radios.map((radio, index) => `${formatNodeId(radio.nodeNumber)}  ${servers[index]?.url}`);
-      io.out(`${[...lines, `${count(flags.nodes, "virtual radio")} ready. Ctrl-C stops.`].join("\n")}\n`);
-      await stopped;
-    } finally {
-      await Promise.all(servers.map((server) => server.close()));
-    }
+    const stopped = untilStopped();
+    const lines = radios.map(({ id, url }) => `${id}  ${url}`);
+    io.out(`${[...lines, `${count(flags.nodes, "virtual radio")} ready. Ctrl-C stops.`].join("\n")}\n`);
+    await stopped;
+    await close();
   },
 });
