@@ -1,7 +1,7 @@
 import type { Desired } from "../firmware/values.ts";
 import type { NodeSpec } from "../manifest/fleet.ts";
 import { resolveSecrets } from "../manifest/resolve.ts";
-import { planNode } from "../plan/plan-node.ts";
+import { dependsOnVersion } from "../plan/plan-node.ts";
 import { REPORT_VERSION, type Report } from "../plan/report.ts";
 import { listNames } from "../support/text.ts";
 import { Accesses } from "./accesses.ts";
@@ -130,10 +130,10 @@ async function planTargets(context: Context, targets: readonly Target[], accesse
       await adminKeys.prove(target);
       if (remote) target.circumstances.gatewayKey = publicKeyOf(remote.lastGateway);
       if (!live) continue;
-      // A node's version costs a request, and matters only when there is something to write.
-      const isInSync =
-        remote && !target.unfinished && planNode(target.desired, live, target.circumstances).changes.length === 0;
-      planTarget(target, !remote || isInSync ? live : await remote.withVersion());
+      // Over the air a node's version costs a request.
+      const needsVersion =
+        remote && (target.unfinished || dependsOnVersion(target.desired, live, target.circumstances));
+      planTarget(target, needsVersion ? await remote.withVersion() : live);
     } catch (error) {
       recordFailure(target, error);
     }

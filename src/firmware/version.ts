@@ -66,6 +66,9 @@ const SINCE = {
 
 export type Behaviour = keyof typeof SINCE;
 
+/** One release for each set of rules. */
+export const RULE_CHANGES: readonly Version[] = [...new Set([OLDEST_VERSION, ...Object.values(SINCE)])];
+
 /** Whether this release has the behaviour. */
 export function has(version: Version, behaviour: Behaviour): boolean {
   return version >= SINCE[behaviour];

@@ -5,7 +5,8 @@ import type { Live } from "../firmware/live.ts";
 import { NOTIFICATIONS_ENABLED } from "../firmware/paths.ts";
 import { GENERATED_KEY, recordOutcome } from "../firmware/rehearse.ts";
 import { copySettings } from "../firmware/settings.ts";
-import type { Desired } from "../firmware/values.ts";
+import { type Desired, sameValue } from "../firmware/values.ts";
+import { RULE_CHANGES, type Version } from "../firmware/version.ts";
 import { listChanges } from "./changes.ts";
 import { fitToRadio, withUnreadBlank } from "./fit.ts";
 import { findHazards } from "./guards.ts";
@@ -53,6 +54,22 @@ export function planNode(declared: Desired, live: Live, circumstances: Circumsta
     errors: [...faults.values(), ...(isShut ? [MANAGED] : [])],
     lockouts: rounds.length > 0 ? hazards.flatMap(({ refusal }) => refusal ?? []) : [],
   };
+}
+
+/** Whether the radio's version has to be known: there is something to write, and releases differ in what that does. */
+export function dependsOnVersion(declared: Desired, live: Live, circumstances: Circumstances): boolean {
+  const gist = ({ changes, errors, lockouts, rounds }: NodePlan): unknown => [
+    changes,
+    errors,
+    lockouts,
+    rounds.map(({ mode, writes }) => [mode, writes.length]),
+  ];
+  const assumed = planNode(declared, live, circumstances);
+  const planFor = (version: Version): NodePlan =>
+    planNode(declared, { ...live, build: { ...live.build, version } }, circumstances);
+  return (
+    assumed.changes.length > 0 && RULE_CHANGES.some((version) => !sameValue(gist(planFor(version)), gist(assumed)))
+  );
 }
 
 const LEAKS_FROM_ROLE = ["config.power.ls_secs", "owner.is_unmessagable"];

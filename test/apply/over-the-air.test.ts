@@ -53,10 +53,14 @@ test("the estimate is within a factor of two of what the apply then takes", asyn
   }
 });
 
-test("a plan asks once for each managed section and slot, and writes nothing", async () => {
+test.each([
+  ["nothing differs", {}, 0],
+  ["every release takes the change alike", { lora: { hop_limit: 5 } }, 0],
+  ["releases differ, and then once for the version", { preset: "LONG_SLOW" }, 1],
+])("a plan asks once for each managed section and slot when %s", async (_, changes, more) => {
   const { radios, plan, manifest } = meshBench();
-  await plan(manifest(), { nodes: ["a0"] });
-  expect(radios.a0.stats).toMatchObject({ adminMessages: 1 + 8, writes: 0 });
+  await plan(manifest(changes), { nodes: ["a0"] });
+  expect(radios.a0.stats).toMatchObject({ adminMessages: 1 + 8 + more, writes: 0 });
 });
 
 test("a reboot-free change is reboot-free over the air too", async () => {
