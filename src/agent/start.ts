@@ -160,7 +160,7 @@ export class RunningAgent implements Agent {
         throw new FleetError("locked", `The agent of ${node} is already running. Stop that one first.`);
       this.#status.commit = await this.#findCommit();
       await this.#logFile.configure(this.config.log);
-      this.log.info(`Starting fleet ${version} for ${node}.`, { commit: this.#status.commit ?? undefined });
+      this.log.info(`Starting fleet ${version}.`, { site: node, commit: this.#status.commit ?? undefined });
       logLink(this);
       await this.#services.start();
       this.hub.start();
@@ -209,7 +209,7 @@ export class RunningAgent implements Agent {
   }
 
   #findCommit(): Promise<string | null> {
-    return this.options.findCommit?.() ?? commitOf(this.fleet.path);
+    return this.options.findCommit?.() ?? commitOf(this.fleet.path).catch(() => null);
   }
 
   #configOf(fleet: Fleet, site?: string): AgentConfig {

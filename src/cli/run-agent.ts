@@ -3,7 +3,7 @@
 import { resolve } from "node:path";
 import type { AgentOptions, RunningAgent } from "../agent/start.ts";
 import { LOG_FORMATS, LOG_LEVELS, type LogConfig } from "../manifest/agents-config.ts";
-import { FleetError } from "../support/errors.ts";
+import { FleetError, messageOf } from "../support/errors.ts";
 import { count } from "../support/text.ts";
 import type { Flags, FlagValues } from "./command.ts";
 import { DEBUG_FLAG } from "./flags.ts";
@@ -11,8 +11,8 @@ import type { Io } from "./io.ts";
 
 export const AGENT_FLAGS = {
   "max-retries": { type: "integer", help: "Exit with 1 once so many attempts to reconnect have failed in a row" },
-  "log-format": { type: "string", choices: LOG_FORMATS, help: "For people or for programs (default text)" },
-  "log-level": { type: "string", choices: LOG_LEVELS, help: "The least that is logged (default info)" },
+  "log-format": { type: "string", hint: "FORMAT", choices: LOG_FORMATS, help: "For people or for programs" },
+  "log-level": { type: "string", hint: "LEVEL", choices: LOG_LEVELS, help: "The least that is logged" },
   "log-file": { type: "string", hint: "FILE", help: "Also log to this file, which is rotated" },
   ...DEBUG_FLAG,
 } as const satisfies Flags;
@@ -44,7 +44,9 @@ export async function runAgent(flags: Given, io: Io, start: (options: Shared) =>
   };
   const reload = (): void => void agent?.reload();
   for (const signal of STOP_SIGNALS) process.on(signal, stop);
-  process.on("SIGHUP", reload);
+  // A fault in one service, or in a library, must not take the radio from the others.
+  const survive = (error: unknown): void => agent?.log.error(`A fault in fleet. Please report it: ${messageOf(error)}`);
+  process.on("SIGHUP", reload).on("unhandledRejection", survive);
   try {
     const trace: Shared["trace"] = (node, layer, line) => agent?.log.child(layer).debug(line, { node });
     agent = await start({ writeLog: io.err, maxRetries: flags["max-retries"], trace: flags.debug ? trace : undefined });
@@ -57,6 +59,6 @@ export async function runAgent(flags: Given, io: Io, start: (options: Shared) =>
       );
   } finally {
     for (const signal of STOP_SIGNALS) process.off(signal, stop);
-    process.off("SIGHUP", reload);
+    process.off("SIGHUP", reload).off("unhandledRejection", survive);
   }
 }

@@ -41,6 +41,7 @@ test("bridge exits 1 after --max-retries, and says what is wrong with a flag or 
   };
   expect(await failure("--port", "0", "--max-retries", "0")).toMatch(/^1 error: Gave up.*refused/);
   expect(await failure("--port", String(port))).toMatch(/^1 error: The bridge cannot listen.*in use/);
+  expect(await failure("--port", "1")).toMatch(/^1 error: The radio itself is on port 1/);
   expect(await failure("--allow", "10.0.0.0/33")).toMatch(/^1 error: --allow takes/);
 });
 
@@ -91,7 +92,7 @@ describeWith(["mosquitto", "mosquitto_passwd"], "two sites", () => {
     const status = () => statusWithSites(context, [...context.fleet.nodes.values()], { stateFolder: folderWith() });
     expect((await status()).nodes).toMatchObject([
       { sync: "in-sync" },
-      { id: "!0badcafe", drift: ["config.lora.hop_limit"] },
+      { id: "!0badcafe", drift: expect.arrayContaining(["config.lora.hop_limit"]) },
     ]);
     agents[1].child.kill("SIGKILL");
     await eventually(async () => (await status()).sites[1].state === "lost");

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { type AddressInfo, BlockList, createServer, isIPv4, type Socket } from "node:net";
 import type { BridgeConfig } from "../../manifest/agents-config.ts";
-import { parseNetwork } from "../../manifest/agents-network.ts";
+import { isLoopback, parseNetwork } from "../../manifest/agents-network.ts";
 import { FleetError, messageOf, systemCodeOf } from "../../support/errors.ts";
 import type { Agent, BridgeView } from "../service.ts";
 import { frameWriter } from "../socket-writer.ts";
@@ -22,6 +22,13 @@ const CAUSES: Record<string, string> = {
 
 /** Offers the agent's radio as the firmware's TCP API. */
 export async function listen(agent: Agent, config: BridgeConfig): Promise<BridgeServer> {
+  const { address: radio } = agent.hub;
+  // Even if the port is free: meshtasticd may just be restarting.
+  if (radio.kind === "tcp" && isLoopback(radio.host) && radio.port === config.port)
+    throw new FleetError(
+      "usage",
+      `The radio itself is on port ${config.port} of this computer. Give the bridge another port.`,
+    );
   const log = agent.log.child("bridge");
   const clients = new Map<Socket, ReturnType<BridgeView["clients"]>[number]>();
   const isAllowed = allowList(config.allow);

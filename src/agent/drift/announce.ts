@@ -16,7 +16,7 @@ export function announceCheck({ events, log: parent }: Agent, report: NodeReport
   if (status === "in-sync") log.info(`${name} is in sync.`);
   else if (status === "changes") {
     const paths = listNames(
-      changes.map(({ path }) => path),
+      changes.flatMap(({ path, reason }) => (reason ? [] : path)),
       8,
     );
     log.warn(`${name} differs from the manifests: ${paths || "an apply is unfinished"}.`);

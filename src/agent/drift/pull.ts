@@ -3,7 +3,8 @@ import { git, runGit } from "../../support/git.ts";
 import type { Agent, Service } from "../service.ts";
 import { HOUR } from "../time.ts";
 
-const PULL = ["-c", "credential.interactive=false", "pull", "--ff-only", "--no-rebase", "--quiet"];
+/** Nobody is there to type a password. */
+const PULL = ["-c", "core.askPass=true", "pull", "--ff-only", "--no-rebase", "--quiet"];
 /** Timers cannot be set much further ahead. */
 const LONGEST_MS = 480 * HOUR;
 

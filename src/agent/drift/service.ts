@@ -42,9 +42,11 @@ class Drift implements Service {
   constructor(private readonly agent: Agent) {
     this.#ledger = new Ledger(agent.context.state, agent.config.node);
     this.#checker = new Checker(agent, this.#ledger, () => this.#publish());
-    // The hub's own pauses decide when the gateway is tried again.
-    const isReady = ({ name, address }: NodeSpec): boolean =>
-      agent.hub.link.connected || (address !== undefined && name !== agent.config.node);
+    // All wait for the first attempt, as they may need the gateway's key. After it, the hub's own pauses decide.
+    const isReady = ({ name, address }: NodeSpec): boolean => {
+      const { connected, lastError } = agent.hub.link;
+      return connected || (lastError !== null && address !== undefined && name !== agent.config.node);
+    };
     this.#rota = new Rota(agent, (nodes) => this.#run(nodes), isReady);
   }
 
@@ -57,7 +59,10 @@ class Drift implements Service {
     this.#stops = [
       events.on("link", ({ state, error = "" }) => {
         if (state === "up") this.#rota.add(site);
-        if (state !== "retry" || this.#checker.isCorrecting) return;
+        else this.#rota.wake();
+        // A restart is not worth a report.
+        const isAway = state === "retry" && dateOf(clock) - hub.link.since >= AGAIN_MS.away;
+        if (!isAway || this.#checker.isCorrecting) return;
         const gateway = blankReport(this.agent.fleet.nodes.get(site) as NodeSpec);
         this.#checker.enter({ ...gateway, status: "unreachable", errors: [error] });
         this.#publish();
@@ -67,6 +72,11 @@ class Drift implements Service {
         if (settings && !sameValue(settings, [config, modules, channels, owner]))
           this.#rota.add(site, AGAIN_MS.written);
         settings = [config, modules, channels, owner];
+      }),
+      events.on("apply", ({ report }) => {
+        // One may have lacked only the key that its admin has now made.
+        for (const node of report.status === "applied" ? this.#watched() : [])
+          if (this.#ledger.of(node.name).report?.status === "failed") this.#rota.add(node.name, this.#sparing(node));
       }),
       events.on("packet", ({ packet }) => this.#hear(packet)),
       repeat(clock, MINUTE, () => {

@@ -1,4 +1,6 @@
-import { type MeshPacket, PortNum } from "../../firmware/protobufs.ts";
+import { create, toBinary } from "@bufbuild/protobuf";
+import { type MeshPacket, PortNum, ToRadioSchema } from "../../firmware/protobufs.ts";
+import { MAX_MESSAGE_BYTES } from "../../link/framing.ts";
 import type { Outgoing } from "../../radio/session.ts";
 import type { Clock } from "../../support/clock.ts";
 import { FleetError } from "../../support/errors.ts";
@@ -38,7 +40,12 @@ export class Sender {
     return this.parts.clock.now() - this.#wroteAt < RESTART_MS;
   }
 
-  sendPacket(who: { name: string; isDirect: boolean }, packet: MeshPacket): Promise<void> {
+  /** Rejects with `usage` when it is too large, `refused` when too many wait, and `link-lost`. */
+  async sendPacket(who: { name: string; isDirect: boolean }, packet: MeshPacket): Promise<void> {
+    // A radio skips the header of a frame that is too long, and would take a frame hidden in the payload for a real one.
+    const message = create(ToRadioSchema, { payloadVariant: { case: "packet", value: packet } });
+    if (toBinary(ToRadioSchema, message).length > MAX_MESSAGE_BYTES)
+      throw new FleetError("usage", "The packet is too large for the radio.");
     const { queue, cache, handshakes, clock } = this.parts;
     const [data, request, live] = [dataOf(packet), adminRequestIn(packet), handshakes.reading?.live];
     const isLocal = packet.to === live?.build.nodeNumber;

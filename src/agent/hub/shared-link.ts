@@ -14,7 +14,7 @@ import { Admin } from "../../radio/admin.ts";
 import { newPacketId, Session } from "../../radio/session.ts";
 import type { Address } from "../../support/address.ts";
 import { within } from "../../support/clock.ts";
-import { FleetError, hasCode } from "../../support/errors.ts";
+import { type ErrorCode, FleetError } from "../../support/errors.ts";
 import type { Events } from "../events.ts";
 import type { Logger } from "../log.ts";
 import { dateOf, SECOND } from "../time.ts";
@@ -37,6 +37,10 @@ export interface HubOptions extends KeeperOptions, Pick<KeeperListener, "onChang
 }
 
 const AGENT = { name: "agent", isDirect: true };
+const REASONS: Partial<Record<ErrorCode, RoutingError>> = {
+  usage: RoutingError.TOO_LARGE,
+  refused: RoutingError.RATE_LIMIT_EXCEEDED,
+};
 const HEARTBEAT_FOR_NODE_INFO = 1;
 
 /** The hub: it joins the keeper of the link, the cache and the queue to the clients. */
@@ -191,7 +195,7 @@ export class SharedLink implements Hub {
     } catch (error) {
       if (!(error instanceof FleetError)) throw error;
       this.#clients.routes.close(client, packet.id || id);
-      const reason = hasCode(error, "refused") ? RoutingError.RATE_LIMIT_EXCEEDED : RoutingError.NO_INTERFACE;
+      const reason = REASONS[error.code] ?? RoutingError.NO_INTERFACE;
       if (!this.#clients.isReady(client)) return;
       for (const parcel of refusalOf(packet, this.live?.build.nodeNumber ?? 0, reason)) client.deliver(parcel);
     }

@@ -9,7 +9,7 @@ import { runningAgents } from "../control/client.ts";
 import { readSites, type Site } from "./read.ts";
 
 /**
- * The fleet's status, with every site as its broker has it. The nodes of an agent that runs elsewhere are not dialled:
+ * The fleet's status, with the sites of these nodes as their brokers have them. The nodes of an agent that runs elsewhere are not dialled:
  * their addresses mean something else here, and a connection would evict that agent.
  */
 export async function statusWithSites(
@@ -21,8 +21,10 @@ export async function statusWithSites(
     readSites(context),
     runningAgents(stateFolder).catch(() => []),
   ]);
-  const elsewhere = new Map<string, Site>();
+  const [elsewhere, involved] = [new Map<string, Site>(), new Set<string>()];
+  const names = new Set(nodes.map(({ name }) => name));
   for (const agent of agentsOf(context.fleet)) {
+    if (agent.nodes.some((name) => names.has(name))) involved.add(agent.node);
     const site = sites.find(({ site }) => site === agent.node);
     const isElsewhere =
       (site?.state === "online" || site?.state === "lost") && !local.some(({ site }) => site === agent.node);
@@ -37,7 +39,7 @@ export async function statusWithSites(
   return {
     nodes: nodes.map((node) => statuses.get(node.name) ?? asTold(node, elsewhere.get(node.name) as Site)),
     warnings: [...errors, ...here.warnings],
-    sites,
+    sites: sites.filter(({ site }) => involved.has(site)),
   };
 }
 

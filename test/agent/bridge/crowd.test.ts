@@ -9,9 +9,10 @@ import { frame } from "../../../src/link/framing.ts";
 import { systemClock } from "../../../src/support/clock.ts";
 import { agentOnMesh, eventually } from "../../helpers/agent.ts";
 import { connectCore } from "../../helpers/core-client.ts";
+import { fuzz } from "../../helpers/fuzz.ts";
 import { adminPacket, clientOnPort, packetOf, seatAt, textPacket } from "../../helpers/seat.ts";
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 300);
+const RUNS = 300;
 const start = (options) =>
   agentOnMesh({ clock: systemClock, services: ["bridge"], agent: { bridge: { port: 0 } }, ...options });
 const bytesOf = (kind, value) =>
@@ -99,7 +100,7 @@ test("no input changes the radio, draws out a key, or disturbs another client", 
     { case: "factoryResetDevice", value: 1 },
   );
   const header = fc.record({
-    to: fc.constantFrom(self, 0, 0xffffffff),
+    to: fc.constantFrom(self, self, self, 0, 0xffffffff),
     id: fc.nat(5),
     wantAck: fc.boolean(),
     channel: fc.nat(300),
@@ -115,7 +116,11 @@ test("no input changes the radio, draws out a key, or disturbs another client", 
     .map(([message, at, byte]) => message.with(at % message.length, byte));
   // Protobuf merges two messages that are laid end to end.
   const merged = fc.tuple(valid, valid).map((pair) => Buffer.concat(pair).subarray(0, 512));
-  const piece = fc.oneof(fc.oneof(valid, flipped, merged, bytes).map(frame), valid.map(frame), bytes);
+  const piece = fc.oneof(
+    fc.oneof(valid, flipped, merged, bytes).map(frame),
+    { arbitrary: valid.map(frame), weight: 3 },
+    bytes,
+  );
 
   let shown = 0;
   const property = fc.asyncProperty(
@@ -136,7 +141,7 @@ test("no input changes the radio, draws out a key, or disturbs another client", 
       ]);
     },
   );
-  await fc.assert(property, { seed: 5, numRuns: RUNS });
+  await fc.assert(property, fuzz(RUNS));
   await bystander.shakeHands();
   expect([shown > RUNS * 30, gateway.stats.adminMessages > RUNS / 10, agent.hub.link.drops]).toEqual([true, true, 0]);
 }, 3_600_000);

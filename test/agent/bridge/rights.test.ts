@@ -1,5 +1,6 @@
 import { expect, test } from "bun:test";
-import { PortNum, RoutingError } from "../../../src/firmware/protobufs.ts";
+import { create, toBinary } from "@bufbuild/protobuf";
+import { PortNum, RoutingError, ToRadioSchema } from "../../../src/firmware/protobufs.ts";
 import { systemClock } from "../../../src/support/clock.ts";
 import { agentOnMesh, eventually } from "../../helpers/agent.ts";
 import { adminPacket, clientOnPort, packetOf, textPacket } from "../../helpers/seat.ts";
@@ -98,6 +99,18 @@ test("by default everything that could change a radio is refused, and a text goe
   expect(client.of("clientNotification")).toHaveLength(refused.length - 1);
   expect([gateway.stats.adminMessages, events.filter(({ type }) => type === "sent").length]).toEqual([0, 1]);
   expect(logs.filter((line) => line.includes("Refused a write"))).toHaveLength(1);
+});
+
+test("a packet that would outgrow its frame is refused, so that no frame in its payload reaches the radio", async () => {
+  const { port, events } = await start();
+  const client = await clientOnPort(port);
+  const sizeOf = (value) =>
+    toBinary(ToRadioSchema, create(ToRadioSchema, { payloadVariant: { case: "packet", value } })).length;
+  // It has no id, which the hub adds.
+  const full = textPacket("x".repeat(400 + 512 - sizeOf(textPacket("x".repeat(400)))));
+  client.send(full);
+  await eventually(() => client.answers().length > 0);
+  expect([sizeOf(full), client.answers(), events.at(-1).type]).toEqual([512, [[0, RoutingError.TOO_LARGE]], "link"]);
 });
 
 test("a reload that takes admin away disconnects the clients, and any other leaves them", async () => {

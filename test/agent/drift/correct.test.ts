@@ -1,12 +1,13 @@
 import { expect, test } from "bun:test";
 import { readJournal } from "../../../src/apply/journal.ts";
-import { Preset } from "../../../src/firmware/protobufs.ts";
+import { Preset, Region } from "../../../src/firmware/protobufs.ts";
 import { sayTelemetry } from "../../../src/sim/say.ts";
 import { agentOnMesh } from "../../helpers/agent.ts";
 import { valueOn } from "../../helpers/bench.ts";
 import { adminPacket, seatAt } from "../../helpers/seat.ts";
 
 const [MINUTE, HOUR] = [60_000, 3_600_000];
+const NO_KEYS = { privateKey: new Uint8Array(), publicKey: new Uint8Array() };
 const HOPS = "config.lora.hop_limit";
 const hops = (hop_limit, rest) => ({ config: { lora: { hop_limit } }, ...rest });
 const start = ({ agent, ...options }) =>
@@ -54,6 +55,22 @@ test("corrects the gateway through its own link, a cabled node and one over the 
     1,
     false,
   ]);
+});
+
+test("radios from the factory are provisioned together, one as the other's admin", async () => {
+  const fresh = {
+    region: Region.UNSET,
+    admins: [],
+    configure: ({ config }) => Object.assign(config.security, NO_KEYS),
+  };
+  const config = { lora: { region: "US" } };
+  const nodes = { gw: { config }, shed: { config, connect: "tcp://shed.invalid", admins: ["gw"] } };
+  const bench = await start({ gateway: fresh, peers: { shed: fresh }, nodes });
+  await bench.until(() => reportsOf(bench, "apply").length === 2, MINUTE);
+  expect(bench.radios.shed.device.flash.config.security.adminKey).toEqual([bench.gateway.publicKey]);
+  expect(bench.events.find(({ type }) => type === "apply").report.changes).toContainEqual(
+    expect.objectContaining({ to: "generated" }),
+  );
 });
 
 test("checks soon after the gateway restarts, and after a client writes to it", async () => {
@@ -124,7 +141,7 @@ test("gives up on a value that will not stay, also across restarts, and still co
 });
 
 test("gives up on a value that somebody keeps changing back, and starts anew once it has stayed a day", async () => {
-  const bench = await start({ agent: { checks: { max_tries: 2 } }, nodes: { gw: hops(3) } });
+  const bench = await start({ agent: { checks: { max_tries: 2, every: "50m" } }, nodes: { gw: hops(3) } });
   const change = async (hopLimit, ms) => {
     bench.gateway.write(lora(bench.gateway, { hopLimit }));
     await bench.clock.advance(ms);

@@ -94,9 +94,10 @@ describeWith(["mosquitto", "mosquitto_passwd", "openssl"], "with a broker", () =
     const [listener, { messages, client }] = [await seatAt(south), await broker.subscribe("team/#")];
     await eventually(() => south.logs.join("").includes("mqtt-proxy: Connected"));
     await client.publishAsync("team/2/e/LongFast/!0c0c0c0c", Buffer.alloc(100_000));
+    await eventually(() => messages.length > 0);
     say(north.gateway, "over the hill");
-    await eventually(() => listener.texts().includes("over the hill"));
-    expect(messages.map(({ topic }) => topic)).toContain("team/2/e/LongFast/!0a0a0a0a");
+    await eventually(() => listener.texts().includes("over the hill") && messages.length > 1);
+    expect(messages[1].topic).toBe("team/2/e/LongFast/!0a0a0a0a");
     expect([
       listener.of("packet")[0].viaMqtt,
       listener.of("mqttClientProxyMessage"),
