@@ -124,6 +124,7 @@ test("a gateway is not erased with the only copy of its key, and flash_node keep
   expect(await refusal("esptool_erase_flash", { confirm: true })).toContain(
     "the key of gate, by which ridge may be administered",
   );
+  expect(await refusal("esptool_raw", { args: ["erase-flash"], confirm: true })).toContain("allow_lockout");
   expect(await call("flash_node", { node: "gate", image, dry_run: true })).toMatchObject({ erases: true, to: VERSION });
   expect(await call("flash_node", { node: "gate", image, confirm: true })).toMatchObject({ identity: "restored" });
   expect(board.key()).toBe(key);

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { startAgent } from "../../src/agent/start.ts";
 import { createContext } from "../../src/apply/context.ts";
 import { loadFleet } from "../../src/manifest/load.ts";
+import { systemClock } from "../../src/support/clock.ts";
 import { createBench } from "../../src/workbench/bench.ts";
 import { flashNode } from "../../src/workbench/flash/flash-node.ts";
 import { readImage } from "../../src/workbench/image/image.ts";
@@ -32,11 +33,11 @@ async function benchFor(board, programs, files, node = {}) {
     writes: () => stood.lines().filter((line) => /write.flash|serial|load/.test(line)),
     flash: (...flags) => fleet([...argv, "--yes", ...flags], { env: stood.env }),
     ask: (answers) => fleet(argv, { env: stood.env, answers }),
-    /** On a clock that makes short work of waiting for a radio that is not there. */
+    /** On clocks that make short work of waiting for a radio that is not there. A program keeps its full time. */
     flashFast(options) {
       const context = createContext(loadFleet(folder), { clock: fastClock(10) });
       return flashNode(
-        createBench(stood.env, { clock: fastClock(60) }),
+        createBench(stood.env, { clock: { ...systemClock, now: fastClock(30).now } }),
         context,
         context.fleet.nodes.get("gate"),
         readImage(image),
@@ -249,4 +250,13 @@ test("an agent lends its radio for the flash, and takes it back", async () => {
   } finally {
     await agent.stop();
   }
+});
+
+test("a radio is known again after a factory image of 2.8, in which its number follows its key", async () => {
+  const board = boardOnUsb();
+  const [key, version] = [board.key(), "2.8.0.0000000"];
+  const esptool = esptoolFor(board, { write: () => board.flash({ erase: true, version }) });
+  const bench = await benchFor(board, { esptool }, { "new.bin": factoryImage({ version }) });
+  expect(await bench.flash()).toMatchObject({ code: 0, out: expect.stringContaining("Its id is now") });
+  expect(board.key()).toBe(key);
 });

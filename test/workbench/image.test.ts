@@ -1,12 +1,13 @@
 import { expect, test } from "bun:test";
 import { createHash } from "node:crypto";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as fc from "fast-check";
 import { zipSync } from "fflate";
-import { writeFileAtomically } from "../../src/support/write-file.ts";
 import { findMisfits } from "../../src/workbench/image/fit.ts";
 import { readImage } from "../../src/workbench/image/image.ts";
 import { folderWith } from "../helpers/cli.ts";
+import { fuzz } from "../helpers/fuzz.ts";
 import { dfuImage, espImage, factoryImage, uf2Image, VERSION } from "./images.ts";
 
 const STEM = `firmware-heltec-v3-${VERSION}`;
@@ -48,10 +49,10 @@ test("a file that was cut short anywhere is refused, with an error for people", 
   const images = fc.constantFrom(espImage(), factoryImage(), uf2Image(), dfuImage());
   const property = fc.property(images, fc.nat(), fc.boolean(), (bytes, at, isNearEnd) => {
     const cut = 1 + (at % (isNearEnd ? 300 : bytes.length));
-    writeFileAtomically(path, bytes.subarray(0, -cut));
+    writeFileSync(path, bytes.subarray(0, -cut));
     expect(() => readImage(path)).toThrow("cannot be flashed");
   });
-  fc.assert(property, { seed: 8, numRuns: 150 });
+  fc.assert(property, fuzz(150));
 });
 
 test("a factory image takes the files beside it, at the offsets of its own table, if they are whole", () => {

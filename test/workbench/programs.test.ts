@@ -7,7 +7,7 @@ import { findProgram } from "../../src/workbench/programs/find.ts";
 import { runProgram } from "../../src/workbench/programs/run.ts";
 import { parseChipInfo } from "../../src/workbench/vendor/esptool.ts";
 import { parsePicoInfo } from "../../src/workbench/vendor/picotool.ts";
-import { isHarmless, needsBoard } from "../../src/workbench/vendor/raw.ts";
+import { isHarmless, needsBoard, portIn } from "../../src/workbench/vendor/raw.ts";
 import { eventually } from "../helpers/agent.ts";
 import { fleet, folderWith } from "../helpers/cli.ts";
 import { impatientClock, pioIn, standIns } from "./stand-ins.ts";
@@ -128,6 +128,11 @@ test("esptool needs a port for whatever is not done on files", () => {
   expect(
     ["version", "image_info a.bin", "chip-id", "write-flash 0 version"].map((line) => needsBoard(line.split(" "))),
   ).toEqual([false, false, true, true]);
+});
+
+test("a port among raw arguments is noticed", () => {
+  const lines = ["--port=/dev/a run", "-p COM3 run", "dfu serial -pkg /a.zip -p /dev/b", "write-flash -p 0x0 /a.bin"];
+  expect(lines.map((line) => portIn(line.split(" ")))).toEqual(["/dev/a", "COM3", "/dev/b", undefined]);
 });
 
 function withPio(run) {

@@ -1,11 +1,15 @@
 import { z } from "zod";
+import type { SendRequest } from "../../agent/api/types.ts";
 import { findAgentClient } from "../../agent/client/find.ts";
 import type { Message } from "../../agent/history/records.ts";
 import { BROADCAST, formatNodeId } from "../../firmware/node-id.ts";
 import { maskSecrets } from "../../operate/mask.ts";
 import { FleetError } from "../../support/errors.ts";
+import { deliver } from "../../tui/reach/deliver.ts";
+import { type Opened, openTarget } from "../../tui/reach/open.ts";
+import { placeOf } from "../../tui/reach/target.ts";
+import type { Call } from "../call.ts";
 import { DEVICE, flag, name, number, text } from "../fields.ts";
-import { withTalker } from "../talker.ts";
 import { defineTool, object } from "../tool.ts";
 
 const message = object({
@@ -55,27 +59,60 @@ export const TEXT_TOOLS = {
     input: {
       text: z.string().min(1).max(2000),
       to: z
-        .union([name, z.number().int().min(1).max(0xffffffff)])
+        .union([name.regex(/\S/), z.number().int().min(1).max(0xffffffff)])
         .optional()
         .describe("A node's name or id. By default, everybody on the channel."),
       channel_index: z.number().int().min(0).max(7).optional().describe("By default the primary channel"),
       want_ack: flag("Wait for an acknowledgement, and tell the outcome in delivery"),
       ...DEVICE,
     },
-    output: { messages: z.array(message) },
+    output: {
+      messages: z.array(message),
+      heard: z.array(message).describe("Texts that came meanwhile, which without an agent nothing else keeps"),
+    },
     async run({ text, to, channel_index: channel, want_ack: ack, ...device }, call) {
-      // An agent that was started for one text knows nothing of the manifests.
-      const nodeNumber = typeof to === "number" ? to : call.context().fleet.nodes.get(to ?? "")?.nodeNumber;
-      const named = nodeNumber === undefined ? (to as string | undefined) : formatNodeId(nodeNumber);
-      const isForAll = named === "^all" || nodeNumber === BROADCAST;
-      const request = { text, to: isForAll ? undefined : named, channel, ack, wait: ack ? "settled" : "sent" } as const;
-      const { messages } = await withTalker(call, device, (client) => client.post("/api/send", request));
-      const failed = messages.find(({ delivery }) => delivery === "failed");
+      const addressee = typeof to === "number" ? formatNodeId(to) : to;
+      const isForAll = addressee === "^all" || addressee === formatNodeId(BROADCAST);
+      const { parts, heard } = await send(call, device, { text, to: isForAll ? undefined : addressee, channel, ack });
+      const failed = parts.find(({ delivery }) => delivery === "failed");
       if (failed) throw new FleetError("not-verified", `The text was not delivered: ${failed.error}`);
-      return { messages: messages.map((item) => present(item, call.options.includeSecrets)) };
+      const shown = (item: Message): ReturnType<typeof present> => present(item, call.options.includeSecrets);
+      return { messages: parts.map(shown), heard: heard.map(shown) };
     },
   }),
 };
+
+/** As fleet send does it. With no radio named, that is the running agent's, or else the only one on a cable. */
+async function send(
+  call: Call,
+  device: { node?: string; port?: string },
+  request: SendRequest,
+): Promise<{ parts: Message[]; heard: Message[] }> {
+  const { fleet } = call.context();
+  const place = placeOf(call.options.file, call.stateFolder, call.options.env);
+  const heard: Message[] = [];
+  const through = async (opened: Opened): Promise<{ parts: Message[]; heard: Message[] }> => {
+    const listener = {
+      onQueued() {},
+      onSettled() {},
+      onHeard: (item: Message) => void (opened.isOwn && heard.push(item)),
+    };
+    return { parts: await deliver(opened, request, listener).finally(opened.client.close), heard };
+  };
+  const isUnnamed = device.node === undefined && device.port === undefined;
+  const running = isUnnamed ? await findAgentClient(call.stateFolder) : undefined;
+  if (running) return through({ client: running, isOwn: false, redial: async () => {} });
+  const cabled = [...fleet.nodes.values()].filter(({ address }) => address);
+  return call.onRadio(isUnnamed && cabled.length === 1 ? { node: cabled[0]?.name } : device, async (context, node) => {
+    const { name, address } = node;
+    if (!address) throw new FleetError("unsupported", `${name} is not on a cable, so it cannot be made to send.`);
+    const target = {
+      site: fleet.nodes.has(name) ? name : undefined,
+      url: device.node && !device.port ? undefined : address.url,
+    };
+    return through(await openTarget(target, place, { isBrief: true, wrapDial: () => context.dialer(address, node) }));
+  });
+}
 
 /** People share channel URLs in texts. */
 function present({ payload_b64: _, ...item }: Message, includeSecrets = false): Omit<Message, "payload_b64"> {

@@ -6,14 +6,14 @@ import { expandPath } from "../../workbench/programs/find.ts";
 import { esptoolOn } from "../../workbench/vendor/esptool.ts";
 import { sendPackage } from "../../workbench/vendor/nrfutil.ts";
 import { loadPico, picoInfo } from "../../workbench/vendor/picotool.ts";
-import { isHarmless, needsBoard, portIn, runVendor, type Vendor } from "../../workbench/vendor/raw.ts";
+import { erases, isHarmless, needsBoard, portIn, runVendor, type Vendor } from "../../workbench/vendor/raw.ts";
 import type { Call } from "../call.ts";
 import { LOCKOUT, number, path, RAN, text, texts, USB_DEVICE } from "../fields.ts";
 import { defineTool, object, type Tool } from "../tool.ts";
 
 const ARGS = { args: z.array(z.string().max(4096)).min(1).max(64).describe("One word each. No shell is involved.") };
 const UNCHECKED =
-  "Nothing is checked or guarded, and all but help and queries need confirm. A failure is a result, with its exitCode.";
+  "No image is checked, and all but help and queries need confirm. A failure is a result, with its exitCode.";
 
 /** picotool finds its board by itself, and one in its bootloader has no port. A radio that is named must still be on USB. */
 async function insistOnUsb(call: Call, device: { node?: string; port?: string }): Promise<void> {
@@ -68,14 +68,15 @@ export const VENDOR_TOOLS = {
     description: `Runs esptool with these arguments, and adds --port. ${UNCHECKED}`,
     effect: "destroys",
     isHarmless: ({ args }) => isHarmless("esptool", args),
-    input: { ...ARGS, ...USB_DEVICE },
+    input: { ...ARGS, ...USB_DEVICE, ...LOCKOUT },
     output: RAN,
-    run({ args, node, port }, call) {
+    run({ args, node, port, allow_lockout }, call) {
       const own = portIn(args);
       if (!needsBoard(args) && (own ?? node ?? port) === undefined) return runVendor(call.bench, "esptool", args);
-      return call.onPort({ node, port: own ?? port }, (path) =>
-        runVendor(call.bench, "esptool", own ? args : ["--port", path, ...args]),
-      );
+      return call.onPort({ node, port: own ?? port }, async (path) => {
+        if (erases(args)) await guardErase(fleetOrEmpty(call.options.file), path, allow_lockout);
+        return runVendor(call.bench, "esptool", own ? args : ["--port", path, ...args]);
+      });
     },
   }),
 

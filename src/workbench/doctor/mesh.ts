@@ -18,7 +18,7 @@ import { traceRoute } from "../../radio/traceroute.ts";
 import { failureOf } from "../../support/errors.ts";
 import { count } from "../../support/text.ts";
 import { type Examine, fail, pass, skip, type Verdict } from "./check.ts";
-import { broadcast, sendDirect } from "./texts.ts";
+import { broadcast, type Hearing, sendDirect } from "./texts.ts";
 
 interface Sender {
   node: NodeSpec;
@@ -106,11 +106,7 @@ async function checkBroadcast(examine: Examine, from: Sender, listeners: Sender[
     for (let tries = 0; tries < TRIES && verdicts.size < listeners.length; tries++) {
       const waiting = listeners.filter((listener) => !verdicts.has(listener));
       for (const [index, hearing] of (await send(waiting)).heard.entries())
-        if (hearing)
-          verdicts.set(
-            waiting[index] as Sender,
-            pass(`Heard through ${count(hearing.relays, "relay")}, at ${hearing.snr} dB.`),
-          );
+        if (hearing) verdicts.set(waiting[index] as Sender, heardAs(hearing));
     }
   };
   let sending: ReturnType<typeof failureOf> | undefined;
@@ -124,6 +120,10 @@ async function checkBroadcast(examine: Examine, from: Sender, listeners: Sender[
       return verdicts.get(to) ?? fail(error?.message ?? `It was not heard in ${TRIES} tries.${cause}`);
     });
   }
+}
+
+function heardAs({ relays, snr }: Hearing): Verdict {
+  return pass(`Heard ${relays === 0 ? "directly" : `through ${count(relays, "relay")}`}, at ${snr} dB.`);
 }
 
 async function checkPair(examine: Examine, { fleet }: Context, from: Sender, name: string, to: number): Promise<void> {

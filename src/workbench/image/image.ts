@@ -58,7 +58,10 @@ export function readImage(given: string): Image {
 export function readImageAs(path: string, format: Image["format"], series: string): Image {
   const image = readImage(path);
   if (image.format === format && image.chip.startsWith(series)) return image;
-  throw badImage(path, `it is a ${image.format} image for an ${image.chip}, and this takes ${format} for an ${series}`);
+  throw badImage(
+    path,
+    `its format is ${image.format} and its chip ${image.chip}, and this takes ${format} for ${series} chips`,
+  );
 }
 
 function readSidecar(path: string): Sidecar {
