@@ -12,6 +12,8 @@ export interface Access {
   readonly warnings: Set<string>;
   /** Reads the radio afresh: at least what a plan for `desired` needs, or with `everything` all that it can give. */
   read(desired: Desired | "everything"): Promise<Live>;
+  /** Whether this is the last read, just made on a link that has been held and left alone since. */
+  stillHolds?(live: Live): boolean;
   /** One admin request. Gives a getter's data, and rejects when the radio refuses or is silent. */
   request(request: AdminRequest): Promise<AdminRequest | undefined>;
   /** Opens a round's transaction and makes its writes, none of which is saved yet. Other rounds have nothing to stage. */

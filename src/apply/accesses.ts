@@ -9,6 +9,7 @@ import { fileNameOf } from "./state.ts";
 
 /** The ways to a fleet's nodes during one command. A gateway's one link is shared by everything that goes through it. */
 export class Accesses {
+  keepsTcpOpen = false;
   readonly #cabled = new Map<string, CabledAccess>();
   readonly #lines = new Map<string, MeshLine>();
   readonly #remote = new Map<string, RemoteAccess>();
@@ -57,6 +58,12 @@ export class Accesses {
       this.#lines.get(gateway.name) ?? new MeshLine(gateway.name, () => cabled.connection(true), this.context.clock);
     this.#lines.set(gateway.name, line);
     return new RemoteAccess(this.context, { ...node, nodeNumber: node.nodeNumber }, line);
+  }
+
+  /** Closes this node's link, or all, unless it is to be kept open. */
+  async rest(node?: NodeSpec): Promise<void> {
+    const idle = node ? [this.cabled(node)] : [...this.#cabled.values()];
+    await Promise.all(idle.filter(({ link }) => !this.keepsTcpOpen || link !== "tcp").map((access) => access.close()));
   }
 
   /** Closes every link. They open again when they are next used. */

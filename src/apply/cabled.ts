@@ -17,6 +17,8 @@ import type { Context } from "./context.ts";
 
 /** A board takes some seconds to boot, and then to join its WiFi or to be found again by Bluetooth. */
 const PATIENCE_MS = { afterRestart: 60_000, afterLoss: 30_000 };
+/** A held link keeps other clients out, but not a remote admin or a finger on the buttons. */
+const HELD_MS = 5000;
 const COMMIT: AdminRequest = { case: "commitEditSettings", value: true };
 
 /** A node at the end of a link of its own. */
@@ -29,6 +31,7 @@ export class CabledAccess implements Access {
   readonly #paths = new Set<string>();
   #connection: Connection | undefined;
   #known: Live | undefined;
+  #lastRead: { live: Live; at: number } | undefined;
   #patienceMs = 0;
   /** The passkey from before a restart that was not seen to happen. */
   #staleWith: Uint8Array | undefined;
@@ -44,6 +47,7 @@ export class CabledAccess implements Access {
 
   /** The open connection, or a new one. Only ever to the radio that answered first. */
   async connection(withPeers = false): Promise<Connection> {
+    this.#lastRead = undefined;
     const open = this.#connection?.session.isOpen ? this.#connection : undefined;
     if (open && withPeers && open.live.unread.has("favorites")) await shakeHandsAgain(open, true);
     if (open) return open;
@@ -69,7 +73,14 @@ export class CabledAccess implements Access {
     const { admin, live } = await this.connection(withPeers);
     for (const path of desired === "everything" ? FIELDS.map(({ path }) => path) : pathsToRead(desired, live))
       this.#paths.add(path);
-    return readTruth(admin, live, this.#paths);
+    const truth = await readTruth(admin, live, this.#paths);
+    this.#lastRead = { live: truth, at: this.context.clock.now() };
+    return truth;
+  }
+
+  stillHolds(live: Live): boolean {
+    const isRecent = this.#lastRead?.live === live && this.context.clock.now() - this.#lastRead.at < HELD_MS;
+    return isRecent && Boolean(this.#connection?.session.isOpen);
   }
 
   async request(request: AdminRequest): Promise<AdminRequest | undefined> {

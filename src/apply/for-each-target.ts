@@ -20,7 +20,7 @@ export async function forEachTarget(
         } finally {
           // Bluetooth takes one connection at a time, and a held link keeps a phone out.
           const [{ gateway, node }] = group as [Target];
-          await accesses.cabled(gateway ?? node).close();
+          await accesses.rest(gateway ?? node);
         }
       }),
     ),

@@ -63,7 +63,8 @@ export class NodeRun {
     await remote?.withVersion();
     const planFor = (live: Live): NodePlan =>
       planNode(goal, live, { ...circumstances, mustCommit: (this.entry ?? unfinished)?.uncommitted });
-    let plan = planFor(await this.access.read(goal));
+    const isCurrent = shown && !this.#isApproved && !detour && this.access.stillHolds?.(shown.live);
+    let plan = isCurrent ? shown : planFor(await this.access.read(goal));
     if (!this.#isApproved && !detour && shown && !sameValue(steadyChanges(plan), steadyChanges(shown)))
       throw new FleetError("stale-plan", STALE);
     // Over the air a plan reads only what is managed. The snapshot must also hold what the firmware will overwrite.

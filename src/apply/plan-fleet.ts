@@ -21,9 +21,11 @@ export interface PlanOptions {
   rewrite?: boolean;
   /** Lock the nodes, as an apply must before it reads them. Call `release` on the plan afterwards. */
   exclusive?: boolean;
+  /** Nobody is asked before the apply, so TCP links stay open for it and their radios are not read twice. */
+  appliesAtOnce?: boolean;
 }
 
-/** What is to be done to some nodes. No link is open while it waits. */
+/** What is to be done to some nodes. No link is open while it waits for an answer. */
 export interface FleetPlan {
   context: Context;
   options: PlanOptions;
@@ -44,6 +46,7 @@ export async function planFleet(
   options: PlanOptions = {},
 ): Promise<FleetPlan> {
   const accesses = new Accesses(context, options.exclusive);
+  accesses.keepsTcpOpen = Boolean(options.appliesAtOnce) && nodes.length <= context.parallel;
   try {
     const desired = await resolveSecrets(
       nodes.filter(({ address, via }) => address || via),
@@ -63,7 +66,8 @@ export async function planFleet(
       nodes: targets.map((target) => target.report),
       notes: cutovers.map(describeCutover),
     };
-    await accesses.close();
+    await accesses.rest();
+    accesses.keepsTcpOpen = false;
     return {
       context,
       options,

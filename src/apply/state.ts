@@ -41,8 +41,9 @@ export function fileNameOf(name: string): string {
 /** The state in a folder, which is made at the first write. */
 export function stateInFolder(folder: string): State {
   const prepared = (name: string): string => {
-    ensureStateFolder(folder);
     const path = join(folder, name);
+    if (dirname(name) !== "." && existsSync(dirname(path))) return path;
+    ensureStateFolder(folder);
     mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
     return path;
   };

@@ -71,6 +71,7 @@ export function kindOf(desc: DescField): Kind {
 function fieldAt(path: string, unit: string, root: (settings: Settings) => object, chain: readonly DescField[]): Field {
   const desc = chain.at(-1) as DescField;
   const kind = kindOf(desc);
+  const keys = chain.map(({ localName }) => localName);
   // Optional fields have no zero value of their own.
   const zero: Value = Reflect.get(create(desc.parent), desc.localName) ?? (kind === "boolean" ? false : 0);
   return {
@@ -80,11 +81,12 @@ function fieldAt(path: string, unit: string, root: (settings: Settings) => objec
     desc,
     secret: SECRETS.has(desc.name),
     names: desc.enum ?? FLAGS[desc.name],
-    read: (settings) =>
-      chain.reduce<Value | undefined>(
-        (holder, { localName }) => holder && Reflect.get(holder as object, localName),
-        root(settings) as Value,
-      ) ?? zero,
+    read(settings) {
+      let value: Value | undefined = root(settings) as Value;
+      for (const key of keys) value = (value as unknown as Record<string, Value> | undefined)?.[key];
+      return value ?? zero;
+    },
+
     write(settings, value) {
       let holder = root(settings);
       for (const { localName, message } of chain.slice(0, -1)) {

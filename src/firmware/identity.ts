@@ -1,8 +1,9 @@
-import { randomBytes } from "node:crypto";
+import { createPrivateKey, randomBytes } from "node:crypto";
 import { crc32 } from "node:zlib";
 
 export const KEY_BYTES = 32;
 
+const PKCS8_PREFIX = Buffer.from("302e020100300506032b656e04220420", "hex");
 const PRIME = 2n ** 255n - 19n;
 const derived = new WeakMap<Uint8Array, Uint8Array>();
 
@@ -17,11 +18,21 @@ export function generatePrivateKey(entropy: Uint8Array = randomBytes(KEY_BYTES))
  * The public key that a radio derives from a private key.
  *
  * X25519 libraries clamp the scalar first and the firmware does not, so for a key from another source they give a
- * public key that the radio never has. Hence the ladder of RFC 7748, without the clamping.
+ * public key that the radio never has. Such a key takes the ladder of RFC 7748, without the clamping.
  */
 export function derivePublicKey(privateKey: Uint8Array): Uint8Array {
-  const known = derived.get(privateKey);
-  if (known) return known;
+  const isClamped = Buffer.compare(privateKey, generatePrivateKey(privateKey)) === 0 && privateKey.length === KEY_BYTES;
+  const publicKey = derived.get(privateKey) ?? (isClamped ? byLibrary : byLadder)(privateKey);
+  derived.set(privateKey, publicKey);
+  return publicKey;
+}
+
+function byLibrary(privateKey: Uint8Array): Uint8Array {
+  const key = createPrivateKey({ key: Buffer.concat([PKCS8_PREFIX, privateKey]), format: "der", type: "pkcs8" });
+  return new Uint8Array(Buffer.from(key.export({ format: "jwk" }).x ?? "", "base64url"));
+}
+
+function byLadder(privateKey: Uint8Array): Uint8Array {
   const scalar = privateKey.reduceRight((sum, byte) => (sum << 8n) | BigInt(byte), 0n);
   let [x2, z2, x3, z3] = [1n, 0n, 9n, 1n];
   for (let bit = 254n; bit >= 0n; bit--) {
@@ -34,9 +45,7 @@ export function derivePublicKey(privateKey: Uint8Array): Uint8Array {
     if (isSet) [x2, z2, x3, z3] = [x3, z3, x2, z2];
   }
   const point = (((x2 * invert(z2)) % PRIME) + PRIME) % PRIME;
-  const publicKey = Uint8Array.from({ length: KEY_BYTES }, (_, index) => Number((point >> BigInt(8 * index)) & 255n));
-  derived.set(privateKey, publicKey);
-  return publicKey;
+  return Uint8Array.from({ length: KEY_BYTES }, (_, index) => Number((point >> BigInt(8 * index)) & 255n));
 }
 
 /** The number of a node that runs firmware 2.8 or later and has this public key. */

@@ -78,8 +78,11 @@ export function blankSettings(): Settings {
 
 /** A copy whose sections, channels and peers can be changed. What is nested deeper is shared: replace it. */
 export function copySettings(settings: Settings): Settings {
-  const copy = <Group extends object>(group: Group): Group =>
-    Object.fromEntries(Object.entries(group).map(([key, section]) => [key, { ...section }])) as Group;
+  const copy = <Group extends object>(group: Group): Group => {
+    const sections = { ...group };
+    for (const key in sections) sections[key] = { ...sections[key] };
+    return sections;
+  };
   return {
     ...settings,
     config: copy(settings.config),

@@ -2,7 +2,7 @@
 import { throughAgents } from "../agent/control/through-agent.ts";
 import { applyFleet, hasWork } from "../apply/apply-fleet.ts";
 import { createContext, DEFAULT_PARALLEL } from "../apply/context.ts";
-import { type FleetPlan, planFleet } from "../apply/plan-fleet.ts";
+import { type FleetPlan, type PlanOptions, planFleet } from "../apply/plan-fleet.ts";
 import type { Fleet } from "../manifest/fleet.ts";
 import { loadFleet } from "../manifest/load.ts";
 import { secretReader } from "../manifest/secrets.ts";
@@ -26,11 +26,11 @@ export const load: typeof Api.load = (path) => {
   return handle;
 };
 
-export const plan: typeof Api.plan = async (fleet, options = {}) => (await makePlan(fleet, options, false)).report;
+export const plan: typeof Api.plan = async (fleet, options = {}) => (await makePlan(fleet, options)).report;
 
 export const apply: typeof Api.apply = async (fleet, options = {}) => {
   const { approve, canary, maxFailures, rollbackOnFailure } = options;
-  const planned = await makePlan(fleet, options, true);
+  const planned = await makePlan(fleet, options, { exclusive: true, appliesAtOnce: !approve });
   try {
     if (hasWork(planned)) {
       if (approve && !(await approve(structuredClone(planned.report)))) return planned.report;
@@ -49,12 +49,12 @@ export const render: typeof Api.render = (report, format = "text") =>
 export const simulate: typeof Api.simulate = async ({ nodes = 1, port = 0, rebootSecs = 7 } = {}) =>
   (await import("../sim/simulation.ts")).startSimulation({ nodes, port, rebootSecs });
 
-function makePlan(handle: Api.Fleet, options: Api.PlanOptions, exclusive: boolean): Promise<FleetPlan> {
+function makePlan(handle: Api.Fleet, options: Api.PlanOptions, forApply?: PlanOptions): Promise<FleetPlan> {
   const fleet = loaded.get(handle);
   if (!fleet) throw new FleetError("usage", "Pass the fleet that load() gave.");
   const { nodes, tags, stateDir, parallel = DEFAULT_PARALLEL, env, onProgress, allowLockout, rewrite } = options;
   const readSecret = secretReader(fleet.path, env);
   const context = createContext(fleet, { stateFolder: stateDir, parallel, readSecret, onProgress });
   const selected = selectNodes(fleet, nodes, tags);
-  return planFleet(throughAgents(context, stateDir), selected, { allowLockout, rewrite, exclusive });
+  return planFleet(throughAgents(context, stateDir), selected, { allowLockout, rewrite, ...forApply });
 }

@@ -39,8 +39,9 @@ export function listChanges(
     const { path } = field;
     const [from, to] = [field.read(live.settings), field.read(device.ram)];
     const isUnread = live.unread.has(path);
+    if (!isUnread && isSame(field, from, to)) return [];
     const forcedBy = reasons.get(reasonKeyOf(field));
-    if (isUnread ? !desired.has(path) && (!forcedBy || isSame(field, from, to)) : isSame(field, from, to)) return [];
+    if (isUnread && !desired.has(path) && (!forcedBy || isSame(field, from, to))) return [];
     const wanted = desired.get(path);
     const isAsked = wanted !== undefined && isSame(field, wanted, to);
     const reason = isAsked ? implied.get(path) : `set by the firmware${forcedBy ? ` ${forcedBy}` : ""}`;

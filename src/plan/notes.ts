@@ -68,8 +68,9 @@ export function listNotes(
 
 function atNextRestart({ unread }: Live, expected: Settings, { device, reasons }: Rehearsal): string[] {
   return FIELDS.flatMap((field) => {
-    const [now, later, reason] = [field.read(expected), field.read(device.ram), reasons.get(reasonKeyOf(field))];
-    if (!reason || field.kind === "key" || unread.has(field.path) || isSame(field, now, later)) return [];
+    const later = field.read(device.ram);
+    const reason = !isSame(field, field.read(expected), later) && reasons.get(reasonKeyOf(field));
+    if (!reason || field.kind === "key" || unread.has(field.path)) return [];
     return [`At the next restart ${field.path} becomes ${formatValue(field, later)}, set by the firmware ${reason}.`];
   });
 }

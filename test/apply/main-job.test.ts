@@ -117,3 +117,12 @@ test("a radio that takes Bluetooth clients again before its restart is read back
   expect([report.status, report.reboots, radio.stats.reboots]).toEqual(["applied", 2, 2]);
   expect(valuesOn(radio)).toMatchObject(KEPT);
 });
+
+test("an apply that asks nobody reads its radio once before it writes", async () => {
+  const requests = async (appliesAtOnce) => {
+    const { radio, apply } = oneRadio();
+    expect((await apply(ROUTER, { appliesAtOnce })).status).toBe("applied");
+    return radio.stats.adminMessages;
+  };
+  expect(await requests(true)).toBeLessThan(await requests(false));
+});

@@ -34,7 +34,8 @@ export function benchOf(clock, radios, { env = {}, state = stateInMemory(), ...o
     const context = contextFor(manifest);
     return planFleet(context, selectNodes(context.fleet, nodes), options);
   };
-  const apply = async (manifest, options) => applyFleet(await makePlan(manifest, options), options);
+  const apply = async (manifest, options) =>
+    applyFleet(await makePlan(manifest, { appliesAtOnce: true, ...options }), options);
   return {
     clock,
     radios,

@@ -55,7 +55,12 @@ export default defineCommand({
     if (saved) insistOnSameManifests(saved, context);
     if (saved && !canCompareSecrets(saved, context)) io.err(io.paintErr("yellow", OTHER_MACHINE));
     const nodes = chooseNodes(context.fleet, args, flags);
-    const options = { allowLockout: flags["allow-lockout"], rewrite: flags.rewrite, exclusive: true };
+    const options = {
+      allowLockout: flags["allow-lockout"],
+      rewrite: flags.rewrite,
+      exclusive: true,
+      appliesAtOnce: flags.yes,
+    };
     const plan = await planFleet(context, nodes, options).finally(progress.clear);
     const rollout = {
       canary: flags.canary,
