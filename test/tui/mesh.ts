@@ -29,5 +29,5 @@ export async function meshOnPort(names = { RDGE: "Ridge" }) {
     await server.close();
     mesh.close();
   });
-  return { mesh, radios, url: server.url };
+  return { radios, server, url: server.url };
 }

@@ -43,14 +43,14 @@ describe("through the agent", () => {
     bench.mesh.unlink(bench.gateway);
     const failed = await send("anybody?", "--to", "ridge");
     expect(failed.code).toBe(1);
-    expect(failed.out).toMatch(/^failed to 0009 .*"anybody\?"\n {2}No radio was heard/);
+    expect(failed.out).toMatch(/^failed for 0009 .*"anybody\?"\n {2}No radio was heard/);
     expect(await send("anybody?", "--no-ack")).toMatchObject({ code: 0, out: 'sent on ShortTurbo: "anybody?"\n' });
   });
 
   test("a direct text that only a relay was heard to take says so", async () => {
     const { bench, send } = await start();
     bench.radios.ridge.powerOff();
-    expect((await send("there?", "--to", "ridge")).out).toMatch(/^relayed to 0009 .*\n {2}0009 has not confirmed it/);
+    expect((await send("there?", "--to", "ridge")).out).toMatch(/^relayed for 0009 .*\n {2}0009 has not confirmed it/);
   });
 
   test("what cannot be sent is an error, and nothing goes out", async () => {

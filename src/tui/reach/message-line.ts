@@ -25,8 +25,9 @@ export function formatMessage(message: Message): string {
 /** What became of a sent part, for people. */
 export function describeDelivery(part: Message): string {
   const isDirect = part.toId !== "^all";
-  const name = shortNameOf(part.toShort, part.toId);
-  const way = isDirect ? `to ${name} (${part.toId})` : `on ${labelOf(part).where}`;
+  const name = part.toShort?.trim() || part.toId;
+  const node = name === part.toId ? name : `${name} (${part.toId})`;
+  const way = isDirect ? `${part.delivery === "delivered" ? "to" : "for"} ${node}` : `on ${labelOf(part).where}`;
   const doubt = isDirect && part.delivery === "relayed" ? `${name} has not confirmed it.` : null;
   const reason = part.error ?? doubt;
   return `${printable(`${part.delivery} ${way}`)}: ${quote(part.text)}${reason ? `\n  ${printable(reason)}` : ""}`;

@@ -1,0 +1,3 @@
+export const THEMES = ["multicolour", "amber", "green", "grey"] as const;
+
+export type Theme = (typeof THEMES)[number];
