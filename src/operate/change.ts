@@ -51,7 +51,8 @@ export async function changeAsDeclared(
     throw new FleetError("unreachable", `${node.name} has neither connect nor via. Use --connect URL.`);
   const entry = context.fleet.nodes.get(node.name);
   // What was asked for by name is written even where it cannot be read back.
-  const plan = await planFleet(context, [{ ...node, values }], { allowLockout, rewrite: true, exclusive: !dryRun });
+  const options = { allowLockout, rewrite: true, exclusive: !dryRun, appliesAtOnce: !dryRun };
+  const plan = await planFleet(context, [{ ...node, values }], options);
   try {
     const [target] = plan.targets as [Target];
     const { report, unfinished } = target;

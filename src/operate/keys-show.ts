@@ -1,14 +1,16 @@
-import { Accesses } from "../apply/accesses.ts";
+import pLimit from "p-limit";
 import type { Context } from "../apply/context.ts";
 import { blankReport } from "../apply/target.ts";
 import { encodeBase64, fingerprint } from "../firmware/channel-keys.ts";
+import { fieldOf } from "../firmware/fields.ts";
 import { derivePublicKey, KEY_BYTES } from "../firmware/identity.ts";
 import { formatNodeId } from "../firmware/node-id.ts";
-import { PRIVATE_KEY } from "../firmware/paths.ts";
+import { PRIVATE_KEY, PUBLIC_KEY } from "../firmware/paths.ts";
 import { sameValue } from "../firmware/values.ts";
-import type { NodeSpec } from "../manifest/fleet.ts";
+import { type NodeSpec, routeOf } from "../manifest/fleet.ts";
 import { failureOf } from "../support/errors.ts";
 import { tryResolve } from "./declared.ts";
+import { readFields } from "./settings.ts";
 
 export interface KeyFacts {
   name: string;
@@ -32,29 +34,23 @@ export async function showKeys(
   nodes: readonly NodeSpec[],
   { offline = false } = {},
 ): Promise<KeyFacts[]> {
-  const accesses = new Accesses(context);
   const read = new Map<NodeSpec, { id?: string; key?: Uint8Array; error?: string }>();
-  const groups = Map.groupBy(
+  const byGateway = Map.groupBy(
     nodes.filter(({ address, via }) => !offline && (address || via)),
-    (node) => (accesses.gatewayOf(node) ?? node).name,
+    (node) => (node.address ? node : (routeOf(context.fleet, node).at(-1) ?? node)).name,
   );
-  const readGroup = async (group: NodeSpec[]): Promise<void> => {
+  await pLimit(context.parallel).map(byGateway.values(), async (group) => {
     for (const node of group) {
-      context.onProgress?.(node.name, "reading");
       const error = await failureOf(async () => {
-        const { build, settings } = await accesses.to(node).read(new Map([[PRIVATE_KEY, 0]]));
+        const { build, settings } = await readFields(context, node, [fieldOf(PUBLIC_KEY)]);
         const { privateKey, publicKey } = settings.config.security;
         // Until it has a region, a radio keeps a private key without deriving the other.
         const key = publicKey.length === 0 && privateKey.length === KEY_BYTES ? derivePublicKey(privateKey) : publicKey;
         read.set(node, { id: formatNodeId(build.nodeNumber), key });
       });
       if (error) read.set(node, { error: error.message });
-      context.onProgress?.(node.name);
     }
-    await accesses.close();
-  };
-  // One gateway at a time, as Bluetooth takes no more, and a cable is soon read.
-  for (const group of groups.values()) await readGroup(group);
+  });
 
   const facts: KeyFacts[] = [];
   for (const node of nodes) {

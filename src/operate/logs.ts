@@ -67,7 +67,8 @@ export async function followLogs(context: Context, node: NodeSpec, { onLine, unt
   const follow = async (access: CabledAccess): Promise<void> => {
     let connection: Connection | undefined = await access.connection();
     if (access.link === "ble" && !connection.live.settings.config.security.debugLogApiEnabled) {
-      const command = `fleet node set ${node.name} security.debug_log_api_enabled true`;
+      const radio = context.fleet.nodes.has(node.name) ? node.name : `--connect ${node.address?.url}`;
+      const command = `fleet node set ${radio} security.debug_log_api_enabled true`;
       throw new FleetError("refused", `Over Bluetooth a radio sends its log only after ${command}.`);
     }
     while (!isOver) {

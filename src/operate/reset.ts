@@ -2,6 +2,7 @@
  * A factory reset leaves the radio with no channel and no entry of its own until it restarts, 7 s later. In that time
  * the firmware crashes on any packet from itself: an answer to us, or the failure of a broadcast that falls due. So
  * the reset asks for no answer, and all that follows it is a request to restart at once, which asks for none either.
+ * Over the air there is no way round it: the node greets the sender, whom it has just forgotten.
  */
 import { Accesses } from "../apply/accesses.ts";
 import type { CabledAccess } from "../apply/cabled.ts";
@@ -51,6 +52,7 @@ const LOSSES: Record<ResetOptions["scope"], string> = {
 };
 /** Vendors build in defaults of their own, so a reset has failed only if all of these are as they were. */
 const WITNESSES = ["owner.long_name", "config.lora.region", "channels[0].psk", ADMIN_KEYS].map(fieldOf);
+const CRASH = "After such a reset the firmware can crash instead of restarting. It may need its power cycled.";
 const BOOT_MS = 60_000;
 
 /** Resets a radio, after a snapshot, and reads it back if it can still be reached. */
@@ -75,7 +77,7 @@ export async function resetNode(context: Context, node: NodeSpec, options: Reset
     if (isRemote && scope === "peers") return { ...done, ...(await restartOverTheAir(access.admin, REQUESTS.peers)) };
     if (isRemote) {
       await leaveOverTheAir(access.admin, REQUESTS[scope]);
-      return { ...done, verified: false, notes: [...notes, SILENCE] };
+      return { ...done, verified: false, notes: [...notes, SILENCE, CRASH] };
     }
     const after = await resetByCable(context, access, scope, cutsLink);
     if (!after) return { ...done, verified: false, notes: [...notes, "The link is gone, so it was not read back."] };

@@ -3,7 +3,6 @@ import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { parse } from "yaml";
 import { readSites } from "../../src/agent/sites/read.ts";
-import { statusWithSites } from "../../src/agent/sites/status.ts";
 import { createContext } from "../../src/apply/context.ts";
 import { loadFleet } from "../../src/manifest/load.ts";
 import { eventually } from "../helpers/agent.ts";
@@ -89,13 +88,15 @@ describeWith(["mosquitto", "mosquitto_passwd"], "two sites", () => {
       60_000,
     );
 
-    const status = () => statusWithSites(context, [...context.fleet.nodes.values()], { stateFolder: folderWith() });
-    expect((await status()).nodes).toMatchObject([
+    const status = (...flags) => fleet(["status", "-f", folder, ...flags]);
+    expect((await status("--format", "json")).json().nodes).toMatchObject([
       { sync: "in-sync" },
       { id: "!0badcafe", drift: expect.arrayContaining(["config.lora.hop_limit"]) },
     ]);
+    expect(await status()).toMatchObject({ code: 0, out: expect.stringMatching(/^SITE.*\nnorth +online +connected/) });
     agents[1].child.kill("SIGKILL");
-    await eventually(async () => (await status()).sites[1].state === "lost");
+    await eventually(async () => /south +lost, heard/.test((await status()).out));
+    expect([(await status()).code, (await status("north")).code]).toEqual([1, 0]);
     expect(agents[0].log()).not.toContain("closed the link");
   }, 120_000);
 });

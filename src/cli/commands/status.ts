@@ -1,9 +1,12 @@
+import { agentsOf } from "../../manifest/agents.ts";
+import { defaultStateFolder } from "../../manifest/files.ts";
 import { fleetStatus, type NodeStatus } from "../../operate/status.ts";
 import { count, listNames, printable } from "../../support/text.ts";
 import { defineCommand } from "../command.ts";
 import { CONNECT_FLAGS, FLEET_FLAGS, FORMAT_FLAG, SELECT_FLAGS } from "../flags.ts";
 import type { Io } from "../io.ts";
 import { chooseNodes, openFleet } from "../open-fleet.ts";
+import { isTroubled, siteLines } from "../print-sites.ts";
 import { formatAge, formatBattery, printResult, printWarnings, table } from "./node/print.ts";
 
 const HEADING = ["NODE", "ID", "ADDRESS", "REACH", "FIRMWARE", "HARDWARE", "BATTERY", "SYNC"];
@@ -14,6 +17,7 @@ export default defineCommand({
   args: "[NODE…]",
   flags: {
     quick: { type: "boolean", help: "Send nothing over the air: show what the gateways last heard" },
+    direct: { type: "boolean", help: "Read every radio from here, and not what the sites have told their broker" },
     "detailed-exitcode": { type: "boolean", help: "Exit with 2 when every node answers and some have drifted" },
     ...SELECT_FLAGS,
     ...FORMAT_FLAG,
@@ -23,11 +27,18 @@ export default defineCommand({
   examples: ["fleet status", "fleet status --quick", "fleet status --tag ridge --format json"],
   async run({ args, flags }, io) {
     const { context, progress } = openFleet(flags, io);
-    const status = await fleetStatus(context, chooseNodes(context.fleet, args, flags), flags).finally(progress.clear);
-    const { nodes, warnings } = status;
+    const chosen = chooseNodes(context.fleet, args, flags);
+    const hasSites = !flags.direct && flags.connect === undefined && agentsOf(context.fleet).some(({ mqtt }) => mqtt);
+    const options = { quick: flags.quick, stateFolder: flags["state-dir"] ?? defaultStateFolder(flags.file) };
+    const reading = hasSites
+      ? (await import("../../agent/sites/status.ts")).statusWithSites(context, chosen, options)
+      : fleetStatus(context, chosen, options).then((status) => ({ ...status, sites: [] }));
+    const status = await reading.finally(progress.clear);
+    const { nodes, warnings, sites } = status;
     printWarnings(io, warnings);
-    printResult(io, flags, status, nodes.length > 0 ? linesOf(io, nodes) : ["There are no nodes."]);
-    if (nodes.some(({ reach }) => TROUBLES.includes(reach))) return 1;
+    const lines = nodes.length > 0 ? linesOf(io, nodes) : ["There are no nodes."];
+    printResult(io, flags, status, [...siteLines(io, sites), ...lines]);
+    if (sites.some(isTroubled) || nodes.some(({ reach }) => TROUBLES.includes(reach))) return 1;
     return flags["detailed-exitcode"] && nodes.some(({ sync }) => sync === "drift" || sync === "unfinished") ? 2 : 0;
   },
 });

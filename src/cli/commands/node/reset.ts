@@ -48,7 +48,11 @@ export default defineCommand({
       }),
     );
     printDone(io, flags, done, done.verified ? OUTCOMES[scope] : "was told to reset");
+    const way =
+      done.verified && flags.connect === undefined ? "" : ` --connect ${done.verified ? flags.connect : "URL"}`;
     if (done.snapshot !== null)
-      io.err(`Snapshot ${done.snapshot} has what it held, secrets too. To go back: fleet rollback ${done.name}\n`);
+      io.err(
+        `Snapshot ${done.snapshot} has what it held, secrets too. To go back: fleet rollback ${done.name}${way}\n`,
+      );
   },
 });
