@@ -90,6 +90,7 @@ function describePlan({ name, id, port, board, from, to, method, erases, notes }
     [name, id, port, board].filter(Boolean).join("  "),
     `    firmware  ${from ?? "?"} → ${to}`,
     `    ${effect}, ${METHODS[method]}.`,
+    ...(erases && id ? ["    Its key and settings are saved before, and written back after."] : []),
     ...notes.map((note) => `    ${note}`),
   ].map(printable);
 }
