@@ -23,6 +23,8 @@ export interface PlanOptions {
   exclusive?: boolean;
   /** Nobody is asked before the apply, so TCP links stay open for it and their radios are not read twice. */
   appliesAtOnce?: boolean;
+  /** Only to see what differs: lock-outs stay changes, and no airtime goes on measuring links. */
+  isSurvey?: boolean;
 }
 
 /** What is to be done to some nodes. No link is open while it waits for an answer. */
@@ -58,7 +60,7 @@ export async function planFleet(
     await planTargets(context, targets, accesses);
     guardMesh(context.fleet, targets);
     const found = findCutovers(context.fleet, targets);
-    for (const cutover of found) await guardWeakLinks(cutover);
+    for (const cutover of options.isSurvey ? [] : found) await guardWeakLinks(cutover);
     for (const target of targets) enforceGuards(target, options);
     const cutovers = found.filter((cutover) => holdTogether(cutover, options));
     const report: Report = {
@@ -144,16 +146,17 @@ async function planTargets(context: Context, targets: readonly Target[], accesse
   }
 }
 
-export function enforceGuards(target: Target, { allowLockout }: PlanOptions): void {
+export function enforceGuards(target: Target, { allowLockout, isSurvey }: PlanOptions): void {
   const lockouts = target.report.status === "changes" ? [...new Set(target.plan?.lockouts)] : [];
-  if (allowLockout) target.report.notes.push(...lockouts.map((lockout) => `Allowed lock-out: ${lockout}`));
+  if (allowLockout || isSurvey) target.report.notes.push(...lockouts.map((lockout) => `Allowed lock-out: ${lockout}`));
   else if (lockouts.length > 0)
     refuse(target, ...lockouts.map((lockout) => `Refused without --allow-lockout: ${lockout}`));
   if (target.report.status === "failed") Object.assign(target.report, NO_WORK);
 }
 
 /** Gives whether a cutover can go ahead. If one of its nodes is refused, none of the others may move alone. */
-function holdTogether(cutover: Cutover, { allowLockout }: PlanOptions): boolean {
+function holdTogether(cutover: Cutover, { allowLockout, isSurvey }: PlanOptions): boolean {
+  if (isSurvey) return true;
   const members = membersOf(cutover);
   const essential = allowLockout || cutover.isResumed ? cutover.gateways : members;
   const refused = essential.filter(({ report }) => report.status === "failed").map(({ node }) => node.name);

@@ -1,4 +1,4 @@
-import { connect } from "node:net";
+import { connect, type Socket } from "node:net";
 import { type Clock, systemClock } from "../support/clock.ts";
 import { FleetError, systemCodeOf } from "../support/errors.ts";
 import { createDeframer, frame } from "./framing.ts";
@@ -27,6 +27,27 @@ export function unreachable(place: string, error: unknown): FleetError {
 export function openTcp(host: string, port: number, clock: Clock = systemClock): Promise<Link> {
   const place = `${host.includes(":") ? `[${host}]` : host}:${port}`;
   const socket = connect({ host, port, noDelay: true });
+  const link = linkOverSocket(socket, place);
+
+  return new Promise((resolve, reject) => {
+    const fail = (error: Error): void => {
+      cancelTimeout();
+      socket.destroy();
+      reject(unreachable(place, error));
+    };
+    const cancelTimeout = clock.after(CONNECT_TIMEOUT_MS, () =>
+      fail(Object.assign(new Error(), { code: "ETIMEDOUT" })),
+    );
+    socket.on("error", fail);
+    socket.once("connect", () => {
+      cancelTimeout();
+      resolve(link);
+    });
+  });
+}
+
+/** Framed messages over a socket. `place` names its other end in errors. */
+export function linkOverSocket(socket: Socket, place: string): Link {
   const inbox = new Inbox();
   const link: Link = {
     received: inbox,
@@ -47,20 +68,6 @@ export function openTcp(host: string, port: number, clock: Clock = systemClock):
   );
   socket.on("end", link.close);
   socket.on("close", link.close);
-
-  return new Promise((resolve, reject) => {
-    const fail = (error: Error): void => {
-      cancelTimeout();
-      socket.destroy();
-      reject(unreachable(place, error));
-    };
-    const cancelTimeout = clock.after(CONNECT_TIMEOUT_MS, () =>
-      fail(Object.assign(new Error(), { code: "ETIMEDOUT" })),
-    );
-    socket.on("error", fail);
-    socket.once("connect", () => {
-      cancelTimeout();
-      resolve(link);
-    });
-  });
+  if (socket.destroyed) inbox.end();
+  return link;
 }

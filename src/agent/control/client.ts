@@ -2,9 +2,8 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { Socket } from "node:net";
 import { join } from "node:path";
-import { createDeframer, frame } from "../../link/framing.ts";
-import { Inbox } from "../../link/inbox.ts";
 import type { Link } from "../../link/link.ts";
+import { linkOverSocket } from "../../link/tcp.ts";
 import type { NodeSpec } from "../../manifest/fleet.ts";
 import { FleetError } from "../../support/errors.ts";
 import { printable } from "../../support/text.ts";
@@ -39,7 +38,8 @@ export async function linkThroughAgent(stateFolder: string, url: string, node: N
   const isOther = ({ site, nodeNumber }: Notice): boolean =>
     site !== node.name && nodeNumber !== undefined && node.nodeNumber !== undefined && nodeNumber !== node.nodeNumber;
   const socket = await callAny(stateFolder, (notice) => notice.url === url && !isOther(notice), "link");
-  return socket && linkOver(socket);
+  // The agent sends no frame before it is asked for a handshake, so none came with its answer.
+  return socket && linkOverSocket(socket, "the agent");
 }
 
 /** Has the agent at this address close its link, until the function is called or this process ends. Nothing without an agent. */
@@ -91,28 +91,4 @@ async function call(notice: Found, want: Question["want"]): Promise<(Answer & { 
   if (!answer) fail(socket.destroyed ? "link-lost" : "timeout", " does not answer. See its log.");
   if (answer?.error) fail(answer.error.code, `: ${answer.error.message}`);
   return { ...answer, socket };
-}
-
-// The agent sends no frame before it is asked for a handshake, so none came with its answer.
-function linkOver(socket: Socket): Link {
-  const inbox = new Inbox();
-  socket.on(
-    "data",
-    createDeframer((message) => inbox.push(message)),
-  );
-  if (socket.destroyed) inbox.end();
-  socket.on("close", () => inbox.end());
-  return {
-    received: inbox,
-    send: (message) =>
-      new Promise((resolve, reject) => {
-        const lost = (): void => reject(new FleetError("link-lost", "The connection to the agent is closed."));
-        if (inbox.ended) lost();
-        else socket.write(frame(message), (error) => (error ? lost() : resolve()));
-      }),
-    async close() {
-      inbox.end();
-      socket.destroy();
-    },
-  };
 }

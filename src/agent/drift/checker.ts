@@ -53,8 +53,7 @@ export class Checker {
     }
     const busy = new Set(nodes.filter((node) => isBusy(context, node)).map(({ name }) => name));
     const ready = nodes.filter(({ name }) => digests.has(name) && !busy.has(name));
-    // Lock-outs are allowed so that they stay changes to report. Nothing is written from this plan.
-    const plan = await planFleet(this.#yielding(context), ready, { allowLockout: true });
+    const plan = await planFleet(this.#yielding(context), ready, { isSurvey: true });
     await plan.release();
     if (this.#isStopped) return [];
 
