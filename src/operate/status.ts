@@ -53,8 +53,7 @@ export async function fleetStatus(
   const gatewayOf = (node: NodeSpec): NodeSpec | undefined => new Accesses(context).gatewayOf(node);
   const asked = nodes.filter((node) => !quick || !gatewayOf(node));
   const { specs, incomplete, unread } = await withReadableSecrets(context, asked);
-  // Lock-outs are an apply's concern, and would hide the drift.
-  const plan = await planFleet(context, specs, { allowLockout: true });
+  const plan = await planFleet(context, specs, { isSurvey: true });
   const statuses = new Map<string, NodeStatus>();
   const gateways = new Map<string, Live | undefined>();
   try {

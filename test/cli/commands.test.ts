@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from "bun:test";
 import { join } from "node:path";
 import { MAIN_MENU } from "../../src/cli/menu.ts";
 import { parseCommandLine } from "../../src/cli/parse-args.ts";
-import { FLEET, fleet, folderWith, manifestWith, ROOT, spawnFleet } from "../helpers/cli.ts";
+import { FLEET, fleet, folderWith, manifestWith, ROOT, spawnFleet, wordsOf } from "../helpers/cli.ts";
 
 test.each([
   ["plann", 'fleet has no command "plann". Did you mean "plan"?'],
@@ -34,9 +34,8 @@ test("every command has help, with examples that it would accept", async () => {
   for await (const [name, command] of commandsOf("fleet", MAIN_MENU)) {
     expect((await fleet([...name.split(" ").slice(1), "--help"])).out).toContain(command.examples[0]);
     for (const example of command.examples) {
-      const words = example.slice(example.indexOf(name) + name.length).match(/"[^"]*"|'[^']*'|\S+/g) ?? [];
-      const end = words.findIndex((word) => /^[|<>#&]/.test(word));
-      expect(() => parseCommandLine(name, command, end < 0 ? words : words.slice(0, end))).not.toThrow();
+      const words = wordsOf(example.slice(example.indexOf(name) + name.length));
+      expect(() => parseCommandLine(name, command, words)).not.toThrow();
     }
   }
 }, 60_000);

@@ -62,3 +62,10 @@ export async function radioOnPort({ radio: given, ...options } = {}) {
   onTestFinished(() => server.close());
   return { radio, url: server.url, port: server.port };
 }
+
+/** A line for a shell as its words, up to any pipe, redirection or comment. */
+export function wordsOf(line) {
+  const words = line.match(/"[^"]*"|'[^']*'|\S+/g) ?? [];
+  const end = words.findIndex((word) => /^[|<>#&]/.test(word));
+  return end < 0 ? words : words.slice(0, end);
+}
