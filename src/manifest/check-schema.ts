@@ -3,14 +3,10 @@ import { explainError, explainUnknownKey } from "./explain.ts";
 import type { Origin, Problems } from "./problems.ts";
 import { MANIFEST_VERSION } from "./schema.ts";
 import { isTreeMap, originOf, type Tree, type TreeMap } from "./tree.ts";
+import { schemaErrors } from "./validator.ts";
 
 /** Reports what the schema refuses and takes it out of the tree, so that later checks see only what is well formed. */
-export function checkSchema(
-  tree: Tree,
-  start: Origin,
-  validate: (tree: Tree) => ErrorObject[],
-  problems: Problems,
-): TreeMap {
+export function checkSchema(tree: Tree, start: Origin, problems: Problems): TreeMap {
   if (!isTreeMap(tree)) {
     problems.error(start, "A manifest is a map with the keys version, channels, profiles, nodes and agent.");
     return {};
@@ -20,7 +16,7 @@ export function checkSchema(
     problems.error(originOf(tree, "version"), `${message} Update fleet.`);
     return {};
   }
-  const faults = validate(tree).map((error) => locate(tree, error));
+  const faults = schemaErrors(tree).map((error) => locate(tree, error));
   for (const { container, key, path, error } of faults) {
     if (!(key in container)) continue;
     const isKey = error.keyword === "additionalProperties";

@@ -14,8 +14,7 @@ import { normalize } from "./normalize.ts";
 import { parseYaml } from "./parse-yaml.ts";
 import { formatOrigin, formatProblem, type Origin, type Problem, Problems } from "./problems.ts";
 import { SCHEMA } from "./schema.ts";
-import { isTreeMap, originOf, type Tree, type TreeMap } from "./tree.ts";
-import { validatorFor } from "./validator.ts";
+import { isTreeMap, originOf, type TreeMap } from "./tree.ts";
 
 /** What reading the manifests found. There is a fleet only when none of the problems is an error. */
 export interface Validation {
@@ -50,24 +49,27 @@ export function insistOnFleet({ fleet, problems }: Validation, onWarning?: (prob
 /** As {@link validateFleet}, for text that need not be on disk: an edit before it is saved, or another commit. */
 export function validateSources(path: string, sources: readonly SourceFile[]): Validation {
   const problems = new Problems();
-  const read = sources.map((source) => readDocuments(source, problems));
-  const documents = read.flatMap((some) => some ?? []);
-  const validate = validatorFor(documents.map(({ tree }) => tree));
-  const trees = documents.map(({ tree, start }) => checkSchema(tree, start, validate, problems));
+  const trees = sources.map((source) => readTrees(source, problems));
   // What an unreadable file defines is unknown, so every reference could be a false alarm.
-  if (read.includes(undefined)) return { problems: problems.list() };
-  const fleet = { path, files: sources.map(({ file }) => file), ...assemble(trees, problems) };
-
+  if (trees.includes(undefined)) return { problems: problems.list() };
+  const fleet = {
+    path,
+    files: sources.map(({ file }) => file),
+    ...assemble(
+      trees.flatMap((some) => some ?? []),
+      problems,
+    ),
+  };
   return { fleet: problems.errorCount === 0 ? fleet : undefined, problems: problems.list() };
 }
 
-function readDocuments(source: SourceFile, problems: Problems): { tree: Tree; start: Origin }[] | undefined {
+function readTrees(source: SourceFile, problems: Problems): TreeMap[] | undefined {
   const yaml = parseYaml(source, problems);
   return yaml?.documents.flatMap((document) => {
     const tree = normalize(document, yaml, SCHEMA, problems);
     return tree === undefined || tree === null
       ? []
-      : [{ tree, start: yaml.originAt(document.contents?.range[0] ?? 0) }];
+      : [checkSchema(tree, yaml.originAt(document.contents?.range[0] ?? 0), problems)];
   });
 }
 

@@ -1,49 +1,65 @@
 /*
- * Compiling the whole schema takes longer than planning a radio, and a manifest uses few of its keys. So a process's
- * first manifests are checked against the schema cut down to their keys, which accepts exactly the same trees.
+ * Loading ajv and compiling the schema take longer than planning a radio, and precompiled it is 600 KB of code. So a
+ * tree that plainly fits is let through here, and ajv judges any other. A test holds the two to the same verdicts.
  */
-import { Ajv, type ErrorObject, type ValidateFunction } from "ajv";
-import { SCHEMA, type Schema } from "./schema.ts";
-import { isTreeMap, type Tree } from "./tree.ts";
+import type { ErrorObject, ValidateFunction } from "ajv";
+import { allows, dereference, SCHEMA, type Schema } from "./schema.ts";
+import type { Tree } from "./tree.ts";
 
-let whole: ValidateFunction | undefined;
-let isFirst = true;
+let validate: ValidateFunction | undefined;
 
-/** A function that gives what the schema has against any one of these trees. */
-export function validatorFor(trees: readonly Tree[]): (tree: Tree) => ErrorObject[] {
-  const accepts = isFirst ? compile(cutDown(SCHEMA, keysIn(trees))) : undefined;
-  isFirst = false;
-  return (tree) => {
-    if (accepts?.(tree)) return [];
-    // Messages name the other keys that there are, so faults are found with the whole.
-    whole ??= compile(SCHEMA);
-    return whole(tree) ? [] : (whole.errors ?? []);
-  };
-}
-
-function compile(schema: Schema): ValidateFunction {
+/** What the schema has against a manifest. */
+export function schemaErrors(tree: Tree): ErrorObject[] {
+  if (fits(tree, SCHEMA)) return [];
+  const { Ajv } = require("ajv") as typeof import("ajv");
   const options = { allErrors: true, verbose: true, strict: false, meta: false, validateSchema: false };
-  return new Ajv({ ...options, messages: false, inlineRefs: false, code: { optimize: false } }).compile(schema);
+  validate ??= new Ajv({ ...options, messages: false, inlineRefs: false, code: { optimize: false } }).compile(SCHEMA);
+  return validate(tree) ? [] : (validate.errors ?? []);
 }
 
-/** Every key at any depth. */
-export function keysIn(tree: Tree | readonly Tree[] | undefined, keys = new Set<string>()): Set<string> {
-  if (Array.isArray(tree)) for (const item of tree) keysIn(item, keys);
-  else if (isTreeMap(tree as Tree))
-    for (const [key, value] of Object.entries(tree as object)) keysIn(value, keys.add(key));
-  return keys;
+export function fits(value: Tree | undefined, reference: Schema): boolean {
+  const schema = dereference(reference);
+  if (value === undefined || (schema.enum && !schema.enum.includes(value as string))) return false;
+  if (value === null) return allows(schema, "null");
+  if (Array.isArray(value)) {
+    const { items, minItems, maxItems } = schema;
+    return (
+      allows(schema, "array") &&
+      isWithin(value.length, minItems, maxItems) &&
+      value.every((item) => !items || fits(item, items))
+    );
+  }
+  switch (typeof value) {
+    case "boolean":
+      return allows(schema, "boolean");
+    case "number":
+      return (
+        (allows(schema, "number") || (allows(schema, "integer") && Number.isInteger(value))) &&
+        isWithin(value, schema.minimum, schema.maximum)
+      );
+    case "string":
+      return (
+        allows(schema, "string") &&
+        isWithin([...value].length, schema.minLength, schema.maxLength) &&
+        (!schema.pattern || new RegExp(schema.pattern, "u").test(value))
+      );
+    default: {
+      const { properties = {}, additionalProperties, required = [], minProperties, maxProperties } = schema;
+      const keys = Object.keys(value);
+      const holds = (key: string): boolean => {
+        const child = Object.hasOwn(properties, key) ? properties[key] : additionalProperties;
+        return child ? fits(value[key], child) : child === undefined;
+      };
+      return (
+        allows(schema, "object") &&
+        isWithin(keys.length, minProperties, maxProperties) &&
+        required.every((key) => keys.includes(key)) &&
+        keys.every(holds)
+      );
+    }
+  }
 }
 
-/** The schema without the properties that are not among `keys`. */
-export function cutDown(schema: Schema, keys: ReadonlySet<string>): Schema {
-  const { properties, additionalProperties, items, definitions } = schema;
-  const cutEach = (entries: [string, Schema][]): Record<string, Schema> =>
-    Object.fromEntries(entries.map(([name, part]) => [name, cutDown(part, keys)]));
-  return {
-    ...schema,
-    ...(properties && { properties: cutEach(Object.entries(properties).filter(([name]) => keys.has(name))) }),
-    ...(additionalProperties && { additionalProperties: cutDown(additionalProperties, keys) }),
-    ...(items && { items: cutDown(items, keys) }),
-    ...(definitions && { definitions: cutEach(Object.entries(definitions)) }),
-  };
+function isWithin(amount: number, least = Number.NEGATIVE_INFINITY, most = Number.POSITIVE_INFINITY): boolean {
+  return amount >= least && amount <= most;
 }

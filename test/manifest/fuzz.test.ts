@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { Ajv } from "ajv";
 import * as fc from "fast-check";
 import { dereference, SCHEMA } from "../../src/manifest/schema.ts";
-import { cutDown, keysIn } from "../../src/manifest/validator.ts";
+import { fits } from "../../src/manifest/validator.ts";
 import { validate } from "../helpers/bench.ts";
 import { ROOT } from "../helpers/cli.ts";
 import { fuzz } from "../helpers/fuzz.ts";
@@ -63,16 +63,68 @@ const manifests = fc.record(Object.fromEntries(Object.entries(parts).map(([key, 
   requiredKeys: [],
 });
 
-test("the schema cut down to a manifest's keys gives the verdict of the whole", () => {
-  const compile = (schema) => new Ajv({ strict: false, meta: false, validateSchema: false }).compile(schema);
-  const whole = compile(SCHEMA);
+function* partsOf(schema) {
+  yield schema;
+  const { properties = {}, definitions = {}, items, additionalProperties } = schema;
+  for (const part of [...Object.values(properties), ...Object.values(definitions), items, additionalProperties])
+    if (part) yield* partsOf(part);
+}
+
+test("the quick check knows every keyword that the schema uses", () => {
+  const checked =
+    /^(\$ref|type|enum|pattern|required|items|properties|additionalProperties|m(in|ax)(imum|Items|Length|Properties))$/;
+  const remarks = [
+    "$schema",
+    "title",
+    "definitions",
+    "description",
+    "default",
+    "deprecated",
+    "writeOnly",
+    "patternErrorMessage",
+  ];
+  const keywords = [...partsOf(SCHEMA)].flatMap(Object.keys);
+  expect(keywords.filter((keyword) => !checked.test(keyword) && !remarks.includes(keyword))).toEqual([]);
+});
+
+test("the quick check gives ajv's verdict, on whole manifests and at the edges of every part", () => {
+  const ajv = new Ajv({ strict: false, meta: false, validateSchema: false, code: { optimize: false } });
+  const whole = ajv.compile(SCHEMA);
   const verdicts = new Set();
-  const agrees = (tree) => {
-    verdicts.add(whole(tree));
-    expect(compile(cutDown(SCHEMA, keysIn(tree)))(tree)).toBe(whole(tree));
-  };
-  fc.assert(fc.property(manifests, agrees), fuzz(60));
+  fc.assert(
+    fc.property(manifests, (tree) => {
+      verdicts.add(whole(tree));
+      expect(fits(tree, SCHEMA)).toBe(whole(tree));
+    }),
+    fuzz(400),
+  );
   expect(verdicts.size).toBe(2);
+
+  const isLeaf = (part) => !JSON.stringify(part).includes("$ref");
+  const leaves = new Set(
+    [...partsOf(SCHEMA)].filter(isLeaf).map((part) => JSON.stringify({ ...part, description: undefined })),
+  );
+  for (const part of [...leaves].map((text) => JSON.parse(text))) {
+    const edges = [part.minimum, part.maximum, part.minLength, part.maxLength, part.minItems, part.maxItems].flatMap(
+      (edge) => (edge === undefined ? [] : [edge - 1, edge, edge + 0.5, edge + 1]),
+    );
+    const sized = edges
+      .filter((size) => Number.isInteger(size) && size >= 0 && size < 300)
+      .flatMap((size) => ["🏔".repeat(size), Array(size).fill("a")]);
+    const values = [
+      ...WORDS,
+      ...(part.enum ?? []),
+      ...edges,
+      ...sized,
+      null,
+      true,
+      {},
+      { env: "a" },
+      { env: "a", file: "b" },
+    ];
+    const judge = ajv.compile(part);
+    expect(values.filter((value) => fits(value, part) !== judge(value))).toEqual([]);
+  }
 });
 
 test("values of any type under the schema's keys", () => {
