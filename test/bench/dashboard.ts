@@ -34,7 +34,7 @@ const STEPS = [
 const TOOLS = `
   const $ = (selector) => document.querySelector(selector), all = (selector) => document.querySelectorAll(selector);
   const type = (value) => Object.assign($("[type=search]"), { value }).dispatchEvent(new Event("input"));
-  const frame = () => new Promise(requestAnimationFrame);`;
+  const frame = () => new Promise(requestAnimationFrame).then(() => performance.now());`;
 
 /** Milliseconds until the frame that shows it has been drawn. Without an action, from the start of the page's load. */
 function time(page, action, condition) {
@@ -49,6 +49,8 @@ function time(page, action, condition) {
 async function longestPause(page, view, { port, nodeNumber }) {
   await page.evaluate(`location.hash = "#/${view}"`);
   await Bun.sleep(2000);
+  const picture = () => page.screenshot().then(Bun.hash);
+  const before = await picture();
   const pause = page.evaluate(`(async () => { ${TOOLS}
     let longest = 0;
     for (let last = await frame(), end = last + ${FLOOD.each * FLOOD.packets}, next; last < end; last = next)
@@ -58,7 +60,9 @@ async function longestPause(page, view, { port, nodeNumber }) {
     port.send({ case: "packet", value: floodPacket(floodIndex++, nodes, nodeNumber) });
     await Bun.sleep(FLOOD.each);
   }
-  return pause;
+  const longest = await pause;
+  if ((await picture()) === before) throw new Error(`The flood changed nothing in ${view}.`);
+  return longest;
 }
 
 let floodIndex = 2 * messages;

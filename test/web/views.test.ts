@@ -146,9 +146,12 @@ describeWith(["chromium"], "the views", () => {
     // The one node with a position is in the middle.
     await page.getByRole("application").click();
     await see(page.getByRole("region", { name: "Chosen node" }), /Valley Hut.*40\.35000, -105\.60000/);
+    tiles.reload({ fetch: () => new Response(null, { status: 404 }) });
+    await page.getByRole("button", { name: "Zoom out" }).click();
+    await see(page.locator("main"), "No tiles here");
     await page.getByRole("button", { name: "Sign out" }).click();
     await page.getByLabel("Token").waitFor();
-    expectClean(opened, [demo.url, tiles.url.href], /status of 401/);
+    expectClean(opened, [demo.url, tiles.url.href], /status of 40[14]/);
   });
 
   slowTest("no join code without show_secrets; an unknown node; a networked radio's report", async () => {
