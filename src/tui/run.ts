@@ -99,7 +99,7 @@ export async function runChat({ target, place, open, links, theme, logFile }: Ch
     return drawScreen(state).map((line) => paintLine(line, state.settings.theme, abilities));
   }
 
-  const terminal = openTerminal(render, (key) => tell({ type: "key", key }));
+  const terminal = openTerminal({ render, onKey: (key) => tell({ type: "key", key }), onFault: crash });
   const stopTicking = repeat(systemClock, SECOND, () => {
     tell({ type: "tick", now: Date.now() / SECOND });
     if (!connection) lookAround().catch(crash);

@@ -9,16 +9,32 @@ export interface Terminal {
   close(): Promise<void>;
 }
 
-/** Takes over the process's terminal. `render` gives one painted line for each row. */
-export function openTerminal(render: (size: Size) => string[], onKey: (key: Key) => void): Terminal {
+export interface TerminalUser {
+  /** One painted line for each row. */
+  render(size: Size): string[];
+  onKey(key: Key): void;
+  /** Gets what the other two throw. Left uncaught, it would be printed on the screen that is about to vanish. */
+  onFault(error: unknown): void;
+}
+
+/** Takes over the process's terminal. */
+export function openTerminal({ render, onKey, onFault }: TerminalUser): Terminal {
+  const guarded = <T>(work: () => T): T | undefined => {
+    try {
+      return work();
+    } catch (error) {
+      onFault(error);
+      return undefined;
+    }
+  };
   // Without this the library runs tmux to ask about links, which the chat has none of.
   setCapabilities({ images: null, trueColor: false, hyperlinks: false });
   const terminal = new ProcessTerminal();
   // The mouse is left to the terminal, for selecting and copying.
   const screen = new TuiAltScreen(terminal, true, undefined, { mouse: false });
   const root = {
-    render: (columns: number) => render({ columns, rows: terminal.rows }),
-    handleInput: createKeyReader(onKey),
+    render: (columns: number) => guarded(() => render({ columns, rows: terminal.rows })) ?? [],
+    handleInput: createKeyReader((key) => guarded(() => onKey(key))),
     invalidate() {},
     capturesViewportInput: true,
   };

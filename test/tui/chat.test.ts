@@ -50,7 +50,7 @@ describeWith(["tmux"], "fleet chat in a terminal of 80×24", () => {
 
       chat.type("ridge: 了解 👍");
       await chat.see(/ DM RDGE › ridge: 了解 👍 +11\/200/);
-      expect(chat.ask("#{cursor_x},#{cursor_y}")).toBe("25,22");
+      await eventually(() => chat.ask("#{cursor_x},#{cursor_y}") === "25,22");
       chat.press("Enter");
       await chat.see(/\n {4}\d\d:\d\d DM\/BASE>RDGE: 了解 👍 ✓✓ delivered\n/);
       expect(ridge.texts()).toEqual(["了解 👍"]);

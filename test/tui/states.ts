@@ -13,7 +13,17 @@ const nulls = (names) => Object.fromEntries(names.split(" ").map((name) => [name
 
 export function node(number, short, long, rest = {}) {
   const blanks = nulls(`${UNKNOWN} channelUtilization airUtilTx`);
-  return { ...blanks, id: `!0000000${number}`, short, long, role: "CLIENT", fromCount: 0, toCount: 0, ...rest };
+  return {
+    ...blanks,
+    id: `!0000000${number}`,
+    short,
+    long,
+    role: "CLIENT",
+    isSelf: false,
+    fromCount: 0,
+    toCount: 0,
+    ...rest,
+  };
 }
 
 export function message(id, text, rest = {}) {

@@ -20,19 +20,10 @@ export function abilitiesOf({ TERM = "", COLORTERM, NO_COLOR, WT_SESSION }: Node
 }
 
 /** One hue in three strengths. What colour would tell apart, weight and inversion do. */
-function phosphor(dim: string, text: string, bright: string, inverse: string, bar = inverse): Palette {
+function phosphor(dim: string, text: string, bright: string, inverse: string, bar = text): Palette {
   const names = { name1: bright, name2: bright, name3: bright, name4: bright };
   const marks = { strong: bright, direct: bright, good: text, warn: bright, bad: bright, accent: text };
-  return {
-    text,
-    dim,
-    ...marks,
-    ...names,
-    bar,
-    tab: bar === inverse ? bright : inverse,
-    selected: inverse,
-    alarm: inverse,
-  };
+  return { text, dim, bar, ...marks, ...names, tab: inverse, selected: inverse, alarm: inverse };
 }
 
 function phosphor256(dim: number, text: number, bright: number): Palette {
@@ -57,8 +48,8 @@ const PALETTES: Record<16 | 256, Record<Theme, Palette>> = {
   256: {
     multicolour: { ...MULTICOLOUR, bar: "38;5;255;48;5;24", tab: "1;38;5;24;48;5;255", selected: "38;5;231;48;5;239" },
     amber: phosphor256(136, 214, 221),
-    green: phosphor256(28, 40, 120),
-    grey: phosphor256(243, 250, 231),
+    green: phosphor256(34, 46, 157),
+    grey: phosphor256(244, 251, 231),
   },
 };
 const COLOURLESS = phosphor("", "", "1", "7");
