@@ -1,9 +1,9 @@
 // What fleet send, listen and chat share: the flags that say which radio to talk through.
 
+import type { OpenOptions } from "../agent/client/open.ts";
+import { type Place, placeOf, type Target } from "../agent/client/target.ts";
 import { parseAddress } from "../support/address.ts";
 import { printable } from "../support/text.ts";
-import type { OpenOptions } from "../tui/reach/open.ts";
-import { type Place, placeOf, type Target } from "../tui/reach/target.ts";
 import type { Flags, FlagValues } from "./command.ts";
 import { CONNECT_FLAGS, FILE_FLAG, FLEET_FLAGS } from "./flags.ts";
 import type { Io } from "./io.ts";

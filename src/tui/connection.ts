@@ -1,11 +1,11 @@
 import type { FleetView, Frame } from "../agent/api/types.ts";
+import { follow } from "../agent/client/follow.ts";
+import { type Opened, type OpenOptions, openTarget } from "../agent/client/open.ts";
+import type { Place, Target } from "../agent/client/target.ts";
 import { systemClock } from "../support/clock.ts";
 import { FleetError, hasCode, messageOf } from "../support/errors.ts";
 import type { Effect, Event } from "./model/state.ts";
-import { follow } from "./reach/follow.ts";
-import { type Opened, type OpenOptions, openTarget } from "./reach/open.ts";
-import { watchFirstDial } from "./reach/progress.ts";
-import type { Place, Target } from "./reach/target.ts";
+import { watchFirstDial } from "./progress.ts";
 import { readMesh } from "./read-mesh.ts";
 import { cleanData, cleanLine, type Spell } from "./text/clean.ts";
 

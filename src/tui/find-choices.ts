@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
+import type { Place } from "../agent/client/target.ts";
 import { runningAgents } from "../agent/control/client.ts";
 import { type ScanLink, scan } from "../link/scan.ts";
 import { loadFleet } from "../manifest/load.ts";
 import { hasCode } from "../support/errors.ts";
 import type { Choice } from "./model/state.ts";
-import type { Place } from "./reach/target.ts";
 import { cleanLine, type Spell } from "./text/clean.ts";
 
 const LINK_NAMES: Record<ScanLink, string> = { usb: "USB", ble: "Bluetooth", mdns: "Network" };

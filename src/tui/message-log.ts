@@ -1,8 +1,8 @@
 import { appendFileSync } from "node:fs";
 import type { Frame } from "../agent/api/types.ts";
+import { formatMessage } from "../agent/client/message-line.ts";
 import { fileError } from "../support/read-text.ts";
 import { PRIVATE_FILE } from "../support/write-file.ts";
-import { formatMessage } from "./reach/message-line.ts";
 
 /**
  * Gives a function that appends each message to a file, and a failed one once more with the reason. The file is opened

@@ -1,7 +1,7 @@
 import type { AgentClient } from "../agent/client/client.ts";
+import type { Opened } from "../agent/client/open.ts";
 import { MAX_PARTS } from "../agent/outbox/split.ts";
 import type { Mesh } from "./model/state.ts";
-import type { Opened } from "./reach/open.ts";
 
 interface Device {
   metadata?: { firmwareVersion: string };

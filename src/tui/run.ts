@@ -1,3 +1,5 @@
+import type { OpenOptions } from "../agent/client/open.ts";
+import type { Place, Target } from "../agent/client/target.ts";
 import { repeat, SECOND } from "../agent/time.ts";
 import type { ScanLink } from "../link/scan.ts";
 import { systemClock } from "../support/clock.ts";
@@ -7,8 +9,6 @@ import { findAgents, findDeclared, findRadios } from "./find-choices.ts";
 import { openMessageLog } from "./message-log.ts";
 import { type Effect, type Event, initialState, type Size } from "./model/state.ts";
 import { update } from "./model/update.ts";
-import type { OpenOptions } from "./reach/open.ts";
-import type { Place, Target } from "./reach/target.ts";
 import { readSettings, writeSettings } from "./settings-file.ts";
 import { openTerminal } from "./terminal.ts";
 import { abilitiesOf, paintLine } from "./text/paint.ts";

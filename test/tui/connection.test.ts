@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "bun:test";
+import { placeOf } from "../../src/agent/client/target.ts";
 import { say } from "../../src/sim/say.ts";
 import { Connection } from "../../src/tui/connection.ts";
-import { placeOf } from "../../src/tui/reach/target.ts";
 import { agentOnMesh, eventually } from "../helpers/agent.ts";
 import { radioCalled } from "./mesh.ts";
 import { chat } from "./states.ts";

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from "bun:test";
 import { findAgentClient } from "../../src/agent/client/find.ts";
+import { follow } from "../../src/agent/client/follow.ts";
 import { say } from "../../src/sim/say.ts";
-import { follow } from "../../src/tui/reach/follow.ts";
 import { agentOnMesh, eventually } from "../helpers/agent.ts";
 import { FLEET, fleet, folderWith } from "../helpers/cli.ts";
 import { meshOnPort, radioCalled } from "./mesh.ts";

@@ -4,7 +4,7 @@ import { dialInMemory } from "../../src/sim/memory-link.ts";
 import { parseAddress } from "../../src/support/address.ts";
 import { FleetError } from "../../src/support/errors.ts";
 import { VirtualClock } from "../../src/support/virtual-clock.ts";
-import { watchFirstDial } from "../../src/tui/reach/progress.ts";
+import { watchFirstDial } from "../../src/tui/progress.ts";
 import { readSettings, writeSettings } from "../../src/tui/settings-file.ts";
 import { folderWith } from "../helpers/cli.ts";
 import { row } from "../sim/listener.ts";

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { openTarget } from "../../src/tui/reach/open.ts";
-import { placeOf } from "../../src/tui/reach/target.ts";
+import { openTarget } from "../../src/agent/client/open.ts";
+import { placeOf } from "../../src/agent/client/target.ts";
 import { eventually } from "../helpers/agent.ts";
 import { folderWith, manifestWith } from "../helpers/cli.ts";
 import { meshOnPort } from "./mesh.ts";

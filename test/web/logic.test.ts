@@ -1,9 +1,9 @@
 import { describe, expect, test } from "bun:test";
 import { parse } from "csv-parse/sync";
 import * as fc from "fast-check";
+import { formatCourse, uncertaintyOf } from "../../src/agent/client/place.ts";
 import styles from "../../src/web/page/styles/base.css" with { type: "text" };
 import { formatCsv } from "../../src/web/page/text/csv.ts";
-import { formatCourse, uncertaintyOf } from "../../src/web/page/text/place.ts";
 import { judgeFleet, sortByNeed } from "../../src/web/page/views/fleet/standing.ts";
 import * as windows from "../../src/web/page/views/messages/window.ts";
 import { selectNodes } from "../../src/web/page/views/nodes/select.ts";

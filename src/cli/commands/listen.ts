@@ -1,10 +1,10 @@
 import type { FleetView } from "../../agent/api/types.ts";
+import { follow } from "../../agent/client/follow.ts";
+import { formatMessage } from "../../agent/client/message-line.ts";
+import { openTarget } from "../../agent/client/open.ts";
 import type { Message } from "../../agent/history/records.ts";
 import { FleetError } from "../../support/errors.ts";
 import { formatJson, printable } from "../../support/text.ts";
-import { follow } from "../../tui/reach/follow.ts";
-import { formatMessage } from "../../tui/reach/message-line.ts";
-import { openTarget } from "../../tui/reach/open.ts";
 import { defineCommand } from "../command.ts";
 import { DEBUG_FLAG, FORMAT_FLAG } from "../flags.ts";
 import { untilStopped } from "../io.ts";

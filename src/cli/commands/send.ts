@@ -1,9 +1,9 @@
+import { deliver } from "../../agent/client/deliver.ts";
+import { describeDelivery, formatMessage } from "../../agent/client/message-line.ts";
+import { openTarget } from "../../agent/client/open.ts";
 import { FleetError } from "../../support/errors.ts";
 import { decodeText } from "../../support/read-text.ts";
 import { formatJson, printable } from "../../support/text.ts";
-import { deliver } from "../../tui/reach/deliver.ts";
-import { describeDelivery, formatMessage } from "../../tui/reach/message-line.ts";
-import { openTarget } from "../../tui/reach/open.ts";
 import { defineCommand } from "../command.ts";
 import { DEBUG_FLAG, FORMAT_FLAG } from "../flags.ts";
 import { type Io, untilStopped } from "../io.ts";

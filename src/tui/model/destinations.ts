@@ -1,5 +1,5 @@
+import { shortNameOf } from "../../agent/client/message-line.ts";
 import type { MeshNode, Message } from "../../agent/history/records.ts";
-import { shortNameOf } from "../reach/message-line.ts";
 import { type Field, textOf } from "./field.ts";
 import { matches } from "./list.ts";
 import type { Mesh, State } from "./state.ts";

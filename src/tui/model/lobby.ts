@@ -1,7 +1,8 @@
 // What happens on the connection screen.
+
+import type { Target } from "../../agent/client/target.ts";
 import { parseAddress } from "../../support/address.ts";
 import { messageOf } from "../../support/errors.ts";
-import type { Target } from "../reach/target.ts";
 import { EMPTY, editField, textOf } from "./field.ts";
 import { indexIn, moveIn } from "./list.ts";
 import type { Change, Choice, Event, Key, Lobby, State } from "./state.ts";

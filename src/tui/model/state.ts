@@ -1,8 +1,8 @@
 // All that the chat shows, and all that can happen to it. Times are epoch seconds. The mesh's strings are already clean.
 import type { FleetChannel, FleetView, Frame, SendRequest } from "../../agent/api/types.ts";
+import type { Target } from "../../agent/client/target.ts";
 import type { MeshNode, Message, MessagePage } from "../../agent/history/records.ts";
-import type { Progress } from "../reach/progress.ts";
-import type { Target } from "../reach/target.ts";
+import type { Progress } from "../progress.ts";
 import type { Theme } from "../text/theme-names.ts";
 import { EMPTY, type Field } from "./field.ts";
 

@@ -1,9 +1,9 @@
 import type { FleetChannel } from "../../agent/api/types.ts";
+import { labelOf } from "../../agent/client/message-line.ts";
 import type { Message } from "../../agent/history/records.ts";
 import { listNames } from "../../support/text.ts";
 import { conversationOf } from "../model/destinations.ts";
 import { bodyOf, type Mesh, type State } from "../model/state.ts";
-import { labelOf } from "../reach/message-line.ts";
 import { type Line, span } from "../text/line.ts";
 import { drawFacts, drawTable } from "../text/table.ts";
 import { drawUnread } from "./messages.ts";

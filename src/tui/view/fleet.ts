@@ -1,7 +1,7 @@
 import type { FleetNode } from "../../agent/api/types.ts";
+import { shortenCommit } from "../../agent/client/format.ts";
 import type { NodeOutcome } from "../../agent/history/records.ts";
 import { count } from "../../support/text.ts";
-import { shortenCommit } from "../../web/page/text/format.ts";
 import { bodyOf, type Mesh, type State } from "../model/state.ts";
 import { blank, fit, hang, type Line, type Span, span, widthOf } from "../text/line.ts";
 import { drawTable } from "../text/table.ts";

@@ -1,9 +1,9 @@
+import type { Target } from "../../agent/client/target.ts";
 import { textOf } from "../model/field.ts";
 import { indexIn } from "../model/list.ts";
 import { listChoices } from "../model/lobby.ts";
 import { bodyOf, type Choice, type Lobby, type State } from "../model/state.ts";
-import { USB_PATIENCE_MS } from "../reach/progress.ts";
-import type { Target } from "../reach/target.ts";
+import { USB_PATIENCE_MS } from "../progress.ts";
 import { cleanLine } from "../text/clean.ts";
 import { blank, clip, type Line, span, widthOf } from "../text/line.ts";
 import { drawTable } from "../text/table.ts";

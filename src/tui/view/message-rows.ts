@@ -1,6 +1,6 @@
+import { formatClock, formatDay } from "../../agent/client/format.ts";
+import { labelOf } from "../../agent/client/message-line.ts";
 import type { Message } from "../../agent/history/records.ts";
-import { formatClock, formatDay } from "../../web/page/text/format.ts";
-import { labelOf } from "../reach/message-line.ts";
 import { blank, clip, hang, type Line, NAME_TONES, type Span, span, type Tone, widthOf } from "../text/line.ts";
 
 /** One row of the log, without its gutter. A message's own rows count from 0, and the date above it is -1. */

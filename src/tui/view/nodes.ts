@@ -1,5 +1,3 @@
-import type { MeshNode, Quality } from "../../agent/history/records.ts";
-import { count } from "../../support/text.ts";
 import {
   formatAge,
   formatMeasure,
@@ -8,12 +6,14 @@ import {
   formatSpan,
   NOTHING,
   nameNode,
-} from "../../web/page/text/format.ts";
-import { formatCourse, formatPlace } from "../../web/page/text/place.ts";
+} from "../../agent/client/format.ts";
+import { shortNameOf } from "../../agent/client/message-line.ts";
+import { formatCourse, formatPlace } from "../../agent/client/place.ts";
+import type { MeshNode, Quality } from "../../agent/history/records.ts";
+import { count } from "../../support/text.ts";
 import { listNodes } from "../model/destinations.ts";
 import { textOf } from "../model/field.ts";
 import { bodyOf, type Mesh, type State } from "../model/state.ts";
-import { shortNameOf } from "../reach/message-line.ts";
 import { type Line, type Span, span, spread, type Tone, widthOf } from "../text/line.ts";
 import { drawFacts, drawTable } from "../text/table.ts";
 import { toneOf } from "./message-rows.ts";

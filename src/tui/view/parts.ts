@@ -1,5 +1,5 @@
 // Small pieces that several screens have.
-import { formatAge, NOTHING } from "../../web/page/text/format.ts";
+import { formatAge, NOTHING } from "../../agent/client/format.ts";
 import type { Field } from "../model/field.ts";
 import { cleanLine } from "../text/clean.ts";
 import { blank, CURSOR, charactersOf, clip, hang, type Line, span, type Tone, widthOf } from "../text/line.ts";

@@ -1,7 +1,7 @@
+import { shortNameOf } from "../../agent/client/message-line.ts";
 import { countUnread } from "../model/log.ts";
 import { bodyOf, type Mesh, type State, TABS, type Tab } from "../model/state.ts";
 import { addresseeOf, rowsInTab } from "../model/tabs.ts";
-import { shortNameOf } from "../reach/message-line.ts";
 import { cleanLine } from "../text/clean.ts";
 import { fit, type Line, span, spread, widthOf } from "../text/line.ts";
 import { drawChannels } from "./channels.ts";

@@ -1,5 +1,5 @@
+import { formatSpan, nameNode } from "../../agent/client/format.ts";
 import { count } from "../../support/text.ts";
-import { formatSpan, nameNode } from "../../web/page/text/format.ts";
 import type { Mesh, State } from "../model/state.ts";
 import { fit, type Line, retone, span } from "../text/line.ts";
 import { drawFacts } from "../text/table.ts";

@@ -1,7 +1,7 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { formatClock, formatMeasure, formatShortDay } from "../../../agent/client/format.ts";
 import { useStore } from "../state/store.ts";
 import { scheme } from "../state/theme.ts";
-import { formatClock, formatMeasure, formatShortDay } from "../text/format.ts";
 import { Card } from "./layout.tsx";
 import { Loaded, useModule } from "./loaded.tsx";
 import type { Plot } from "./plot.ts";

@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
+import { formatWords, shortenCommit } from "../../../agent/client/format.ts";
 import type { LoggedEvent, Topic } from "../../../agent/history/records.ts";
 import { useAnswer } from "../state/answer.ts";
-import { formatWords, shortenCommit } from "../text/format.ts";
 import { Diff } from "./diff.tsx";
 import { Ago } from "./gauges.tsx";
 import { Icon } from "./icon.tsx";

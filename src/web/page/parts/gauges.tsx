@@ -1,7 +1,7 @@
+import { formatAge, formatMeasure, formatMoment, NOTHING } from "../../../agent/client/format.ts";
 import type { MeshNode, Quality } from "../../../agent/history/records.ts";
 import { now } from "../state/clock.ts";
 import { useStore } from "../state/store.ts";
-import { formatAge, formatMeasure, formatMoment, NOTHING } from "../text/format.ts";
 
 const BARS: Record<Quality, number> = { good: 4, ok: 3, weak: 2, bad: 1 };
 

@@ -1,6 +1,6 @@
 import type { Named } from "../../../agent/api/monitor-types.ts";
+import { nameNode } from "../../../agent/client/format.ts";
 import { linkTo } from "../state/route.ts";
-import { nameNode } from "../text/format.ts";
 
 /** A node's name, leading to its page. `bdi` keeps a name's direction marks from turning the text around it. */
 export function NodeLink({ node }: { node: Named }) {

@@ -1,8 +1,8 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { nameNode } from "../../../agent/client/format.ts";
 import type { MeshNode } from "../../../agent/history/records.ts";
 import { useDeclared, useNodes } from "../state/nodes.ts";
 import { linkTo } from "../state/route.ts";
-import { nameNode } from "../text/format.ts";
 import { selectNodes } from "../views/nodes/select.ts";
 import { SearchBox } from "./controls.tsx";
 import { Dialog } from "./dialog.tsx";

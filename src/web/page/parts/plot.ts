@@ -1,7 +1,7 @@
 // The only file that imports uPlot, so that it loads with the first chart.
 import uPlot from "uplot";
+import { formatClock, formatMeasure, formatShortDay } from "../../../agent/client/format.ts";
 import { readColour } from "../state/theme.ts";
-import { formatClock, formatMeasure, formatShortDay } from "../text/format.ts";
 
 export interface Plot {
   from: number;

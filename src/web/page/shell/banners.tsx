@@ -1,8 +1,8 @@
 import { useRef } from "preact/hooks";
+import { formatClock, formatMoment } from "../../../agent/client/format.ts";
 import { Notice } from "../parts/layout.tsx";
 import { connect, connection, fleet } from "../state/live.ts";
 import { useStore } from "../state/store.ts";
-import { formatClock, formatMoment } from "../text/format.ts";
 
 /** What makes every view less than current. */
 export function Banners() {

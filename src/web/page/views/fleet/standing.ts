@@ -1,6 +1,6 @@
 import type { FleetNode, FleetView } from "../../../../agent/api/types.ts";
+import { formatCount } from "../../../../agent/client/format.ts";
 import type { Tone } from "../../parts/layout.tsx";
-import { formatCount } from "../../text/format.ts";
 
 export type Mark = readonly [Tone, string];
 

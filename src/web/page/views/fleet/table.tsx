@@ -1,7 +1,7 @@
 import type { FleetNode } from "../../../../agent/api/types.ts";
+import { formatMoment, formatRoute, NOTHING } from "../../../../agent/client/format.ts";
 import { Ago, Battery, Known } from "../../parts/gauges.tsx";
 import { linkTo } from "../../state/route.ts";
-import { formatMoment, formatRoute, NOTHING } from "../../text/format.ts";
 import { Findings, hasFindings, Marks } from "./findings.tsx";
 import { sortByNeed } from "./standing.ts";
 

@@ -1,11 +1,11 @@
 import type { FleetView as View } from "../../../../agent/api/types.ts";
+import { shortenCommit } from "../../../../agent/client/format.ts";
 import { EventLog } from "../../parts/event-log.tsx";
 import { Ago } from "../../parts/gauges.tsx";
 import { Icon } from "../../parts/icon.tsx";
 import { Notice } from "../../parts/layout.tsx";
 import { connection, fleet } from "../../state/live.ts";
 import { useStore } from "../../state/store.ts";
-import { shortenCommit } from "../../text/format.ts";
 import { Recheck } from "./recheck.tsx";
 import { judgeFleet } from "./standing.ts";
 import { FleetTable } from "./table.tsx";

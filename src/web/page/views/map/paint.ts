@@ -1,6 +1,6 @@
 import type { Map as LeafletMap, Point } from "leaflet";
+import { uncertaintyOf } from "../../../../agent/client/place.ts";
 import { readColour } from "../../state/theme.ts";
-import { uncertaintyOf } from "../../text/place.ts";
 import type { Scene, Spot } from "./scene.ts";
 
 type Pen = CanvasRenderingContext2D;

@@ -1,3 +1,5 @@
+import { formatMeasure } from "../../../../agent/client/format.ts";
+import { formatCourse, formatPlace } from "../../../../agent/client/place.ts";
 import type { MeshNode } from "../../../../agent/history/records.ts";
 import { Ago } from "../../parts/gauges.tsx";
 import { Icon } from "../../parts/icon.tsx";
@@ -5,8 +7,6 @@ import { Facts } from "../../parts/layout.tsx";
 import { NodeLink } from "../../parts/node-link.tsx";
 import { useDeclared } from "../../state/nodes.ts";
 import { linkTo } from "../../state/route.ts";
-import { formatMeasure } from "../../text/format.ts";
-import { formatCourse, formatPlace } from "../../text/place.ts";
 import { Marks } from "../fleet/findings.tsx";
 import type { Scene } from "./scene.ts";
 

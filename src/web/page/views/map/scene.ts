@@ -1,6 +1,6 @@
 import type { FleetNode } from "../../../../agent/api/types.ts";
+import { nameNode } from "../../../../agent/client/format.ts";
 import type { HeardLink, MeshNode, Place } from "../../../../agent/history/records.ts";
-import { nameNode } from "../../text/format.ts";
 import { needsAttention } from "../fleet/standing.ts";
 
 /** In the order in which they get room for a label. */

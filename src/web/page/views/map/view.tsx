@@ -1,4 +1,5 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { formatCount, formatNumber } from "../../../../agent/client/format.ts";
 import { IconButton } from "../../parts/icon.tsx";
 import { Empty } from "../../parts/layout.tsx";
 import { Loaded, useModule } from "../../parts/loaded.tsx";
@@ -8,7 +9,6 @@ import { session } from "../../state/api.ts";
 import { useDeclared, useNodes } from "../../state/nodes.ts";
 import { linkTo, route } from "../../state/route.ts";
 import { useStore } from "../../state/store.ts";
-import { formatCount, formatNumber } from "../../text/format.ts";
 import type { Atlas, createAtlas } from "./atlas.ts";
 import { Panel } from "./panel.tsx";
 import { composeScene, KINDS, type Scene } from "./scene.ts";

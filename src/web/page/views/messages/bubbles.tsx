@@ -1,7 +1,4 @@
 import { useMemo } from "preact/hooks";
-import type { Delivery, Message } from "../../../../agent/history/records.ts";
-import { Icon, type IconName } from "../../parts/icon.tsx";
-import { NodeLink } from "../../parts/node-link.tsx";
 import {
   formatClock,
   formatDay,
@@ -10,7 +7,10 @@ import {
   formatMoment,
   isSameDay,
   nameNode,
-} from "../../text/format.ts";
+} from "../../../../agent/client/format.ts";
+import type { Delivery, Message } from "../../../../agent/history/records.ts";
+import { Icon, type IconName } from "../../parts/icon.tsx";
+import { NodeLink } from "../../parts/node-link.tsx";
 import { isChannel, senderOf } from "./naming.ts";
 
 const DELIVERIES: Record<Delivery, [IconName, words: string, meaning: string]> = {

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from "preact";
+import { formatClock, formatShortDay, isSameDay } from "../../../../agent/client/format.ts";
 import { Icon } from "../../parts/icon.tsx";
 import { now } from "../../state/clock.ts";
-import { formatClock, formatShortDay, isSameDay } from "../../text/format.ts";
 import { isChannel } from "./naming.ts";
 
 interface Props {

@@ -1,10 +1,10 @@
 import { useEffect, useState } from "preact/hooks";
+import { nameNode } from "../../../../agent/client/format.ts";
 import type { Conversation, Message } from "../../../../agent/history/records.ts";
 import { Empty } from "../../parts/layout.tsx";
 import { get, messageOf } from "../../state/api.ts";
 import { linkTo, route } from "../../state/route.ts";
 import { useStore } from "../../state/store.ts";
-import { nameNode } from "../../text/format.ts";
 import { Entry } from "./entry.tsx";
 import { senderOf } from "./naming.ts";
 

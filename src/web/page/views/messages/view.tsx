@@ -1,4 +1,5 @@
 import { useEffect, useMemo } from "preact/hooks";
+import { nameNode } from "../../../../agent/client/format.ts";
 import { Icon } from "../../parts/icon.tsx";
 import { Empty } from "../../parts/layout.tsx";
 import { Loaded } from "../../parts/loaded.tsx";
@@ -6,7 +7,6 @@ import { useAnswer } from "../../state/answer.ts";
 import { conversations } from "../../state/conversations.ts";
 import { linkTo, route } from "../../state/route.ts";
 import { createStore, useStore } from "../../state/store.ts";
-import { nameNode } from "../../text/format.ts";
 import { Composer } from "./composer.tsx";
 import { ConversationList } from "./list.tsx";
 import { isChannel } from "./naming.ts";

@@ -1,11 +1,3 @@
-import type { MeshNode } from "../../../../agent/history/records.ts";
-import { Ago, Battery, Signal } from "../../parts/gauges.tsx";
-import { Icon } from "../../parts/icon.tsx";
-import { Card, Facts, Figures, Heading } from "../../parts/layout.tsx";
-import { Loaded } from "../../parts/loaded.tsx";
-import { useAnswer } from "../../state/answer.ts";
-import { useDeclared } from "../../state/nodes.ts";
-import { linkTo } from "../../state/route.ts";
 import {
   formatHardware,
   formatMeasure,
@@ -14,8 +6,16 @@ import {
   formatSpan,
   formatWords,
   nameNode,
-} from "../../text/format.ts";
-import { formatPlace } from "../../text/place.ts";
+} from "../../../../agent/client/format.ts";
+import { formatPlace } from "../../../../agent/client/place.ts";
+import type { MeshNode } from "../../../../agent/history/records.ts";
+import { Ago, Battery, Signal } from "../../parts/gauges.tsx";
+import { Icon } from "../../parts/icon.tsx";
+import { Card, Facts, Figures, Heading } from "../../parts/layout.tsx";
+import { Loaded } from "../../parts/loaded.tsx";
+import { useAnswer } from "../../state/answer.ts";
+import { useDeclared } from "../../state/nodes.ts";
+import { linkTo } from "../../state/route.ts";
 import { Findings, hasFindings, Marks } from "../fleet/findings.tsx";
 import { NodeCharts } from "./charts.tsx";
 

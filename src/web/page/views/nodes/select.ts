@@ -1,5 +1,5 @@
+import { nameNode } from "../../../../agent/client/format.ts";
 import type { MeshNode } from "../../../../agent/history/records.ts";
-import { nameNode } from "../../text/format.ts";
 
 type Declared = ReadonlyMap<string | null, { name: string }>;
 

@@ -1,9 +1,9 @@
+import { formatHardware, formatRoute, formatWords } from "../../../../agent/client/format.ts";
 import type { MeshNode } from "../../../../agent/history/records.ts";
 import { Ago, Battery, Known, Signal } from "../../parts/gauges.tsx";
 import { Icon } from "../../parts/icon.tsx";
 import { NodeLink } from "../../parts/node-link.tsx";
 import { useDeclared } from "../../state/nodes.ts";
-import { formatHardware, formatRoute, formatWords } from "../../text/format.ts";
 import { ORDERS, type Selection } from "./select.ts";
 
 type Order = keyof typeof ORDERS;

@@ -1,4 +1,5 @@
 import { useRef } from "preact/hooks";
+import { formatCount, formatNumber, formatWords } from "../../../../agent/client/format.ts";
 import type { MeshNode } from "../../../../agent/history/records.ts";
 import { Choice, SearchBox } from "../../parts/controls.tsx";
 import { type Columns, CsvButton } from "../../parts/download.tsx";
@@ -8,7 +9,6 @@ import { type NodesById, useDeclared, useNodes } from "../../state/nodes.ts";
 import { route } from "../../state/route.ts";
 import { createStore, useStore } from "../../state/store.ts";
 import { formatIso } from "../../text/csv.ts";
-import { formatCount, formatNumber, formatWords } from "../../text/format.ts";
 import { NodePage } from "./page.tsx";
 import { GROUPS, type Selection, selectNodes } from "./select.ts";
 import { NodeTable } from "./table.tsx";

@@ -1,11 +1,11 @@
 import type { ComponentChildren } from "preact";
+import { formatCount, formatMeasure, formatNumber, formatSpan } from "../../../../agent/client/format.ts";
 import { Ago, Battery } from "../../parts/gauges.tsx";
 import { Card, Facts } from "../../parts/layout.tsx";
 import { Loaded } from "../../parts/loaded.tsx";
 import { useAnswer } from "../../state/answer.ts";
 import { fleet } from "../../state/live.ts";
 import { useStore } from "../../state/store.ts";
-import { formatCount, formatMeasure, formatNumber, formatSpan } from "../../text/format.ts";
 
 type Fact = [label: string, value: ComponentChildren];
 

@@ -1,13 +1,13 @@
 import type { ComponentChildren } from "preact";
 import { useMemo } from "preact/hooks";
 import type { Stats } from "../../../../agent/api/monitor-types.ts";
+import { formatMeasure, formatNumber, formatWords } from "../../../../agent/client/format.ts";
 import { Chart } from "../../parts/chart.tsx";
 import { EventLog } from "../../parts/event-log.tsx";
 import { Card, Figures, Heading } from "../../parts/layout.tsx";
 import { Loaded } from "../../parts/loaded.tsx";
 import { NodeLink } from "../../parts/node-link.tsx";
 import { useAnswer } from "../../state/answer.ts";
-import { formatMeasure, formatNumber, formatWords } from "../../text/format.ts";
 import { BridgeCard, RadioCard } from "./gateway.tsx";
 
 const HOUR = 3600;

@@ -1,8 +1,8 @@
-import type { Frame } from "../../agent/api/types.ts";
-import type { AgentClient, Subscription } from "../../agent/client/client.ts";
-import type { MessagePage } from "../../agent/history/records.ts";
 import { type Clock, sleep, systemClock } from "../../support/clock.ts";
 import { failureOf } from "../../support/errors.ts";
+import type { Frame } from "../api/types.ts";
+import type { MessagePage } from "../history/records.ts";
+import type { AgentClient, Subscription } from "./client.ts";
 
 export interface Follower {
   onFrame(frame: Frame): void;

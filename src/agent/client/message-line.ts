@@ -1,5 +1,5 @@
-import type { Message } from "../../agent/history/records.ts";
 import { printable, quote } from "../../support/text.ts";
+import type { Message } from "../history/records.ts";
 
 /** A node's short name. One that has none, or only blanks, is known by the end of its id, as on a radio's screen. */
 export function shortNameOf(short: string | null, id: string): string {

@@ -1,4 +1,4 @@
-import type { MeshNode } from "../../../agent/history/records.ts";
+import type { MeshNode } from "../history/records.ts";
 
 const WHOLE = new Intl.NumberFormat();
 const CLOCK = new Intl.DateTimeFormat(undefined, { hour: "2-digit", minute: "2-digit", hourCycle: "h23" });

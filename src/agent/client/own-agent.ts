@@ -1,7 +1,4 @@
 import { existsSync } from "node:fs";
-import { SERVICES } from "../../agent/services.ts";
-import { type AgentOptions, type RunningAgent, startAgent } from "../../agent/start.ts";
-import { startAlone } from "../../agent/start-alone.ts";
 import { dialerFor } from "../../link/dial.ts";
 import type { Dial } from "../../link/link.ts";
 import { agentsOf } from "../../manifest/agents.ts";
@@ -13,6 +10,9 @@ import { secretReader } from "../../manifest/secrets.ts";
 import { type Address, parseAddress } from "../../support/address.ts";
 import { FleetError } from "../../support/errors.ts";
 import { printable } from "../../support/text.ts";
+import { SERVICES } from "../services.ts";
+import { type AgentOptions, type RunningAgent, startAgent } from "../start.ts";
+import { startAlone } from "../start-alone.ts";
 import { chooseGateway, isBareAddress, type Place, type Target } from "./target.ts";
 
 export interface OwnOptions extends Pick<AgentOptions, "trace"> {

@@ -1,4 +1,4 @@
-import type { Place } from "../../../agent/history/records.ts";
+import type { Place } from "../history/records.ts";
 import { formatMeasure } from "./format.ts";
 
 const EARTH_METRES = 6_371_000;

@@ -1,11 +1,11 @@
-import { tryDecode } from "../../firmware/decode.ts";
-import { FromRadioSchema } from "../../firmware/protobufs.ts";
-import { CHANNEL_SLOTS, CONFIG_SECTIONS, MODULE_SECTIONS } from "../../firmware/settings.ts";
-import type { Dial, Link } from "../../link/link.ts";
-import { untilReachable } from "../../radio/connect.ts";
-import type { Address } from "../../support/address.ts";
-import type { Clock } from "../../support/clock.ts";
-import { FleetError } from "../../support/errors.ts";
+import { tryDecode } from "../firmware/decode.ts";
+import { FromRadioSchema } from "../firmware/protobufs.ts";
+import { CHANNEL_SLOTS, CONFIG_SECTIONS, MODULE_SECTIONS } from "../firmware/settings.ts";
+import type { Dial, Link } from "../link/link.ts";
+import { untilReachable } from "../radio/connect.ts";
+import type { Address } from "../support/address.ts";
+import type { Clock } from "../support/clock.ts";
+import { FleetError } from "../support/errors.ts";
 
 /** How far the first connection has got. Old firmware does not say how many nodes will come. */
 export type Progress =
