@@ -23,7 +23,8 @@ const hourAgo = Math.floor(Date.now() / 1000) - 3600;
 /** HALF is the middle of the history. */
 const ROUTES = `health status radio channels relay config device/config session fleet fleet/channels channels/join stats
   nodes links conversations nodes/history nodes/history?order=asc nodes/history?since=${hourAgo} node/${busy}
-  node/${busy}/history node/${busy}/series node/${busy}/series?since=0 node/${quiet}/history?limit=40
+  node/${busy}/history node/${busy}/series node/${busy}/series?since=0
+  node/${quiet}/series node/${quiet}/history?limit=40
   messages messages?order=desc messages?offset=HALF messages/page messages/page?before=HALF
   messages/page?conversation=channel:0&before=HALF messages/page?conversation=${quiet}&limit=4
   messages/page?q=weather messages/page?q=nowhere log log?topic=alert log?topic=fleet`

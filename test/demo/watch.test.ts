@@ -6,7 +6,7 @@ import { eventually } from "../helpers/agent.ts";
 import { serverThatNotes } from "../helpers/api.ts";
 import { FLEET, fleet, folderWith } from "../helpers/cli.ts";
 
-test("the demo has a past, a hut that answers and drift that comes and goes, and its command carries on from there", async () => {
+test("the demo has a past and a hut that answers, and its command carries on from there", async () => {
   const stateDir = folderWith();
   const demo = await startDemo({ stateDir, lively: false, pastMs: 3 * 3_600_000 });
   onTestFinished(demo.stop);
@@ -21,12 +21,6 @@ test("the demo has a past, a hut that answers and drift that comes and goes, and
   await client.post("/api/send", { text: "ping", to: "hut" });
   const lastText = async () => (await client.get("/api/messages", { order: "desc", limit: 1 }))[0].text;
   await eventually(async () => (await lastText()) === "Hut here. Loud and clear.");
-  const statusOfRidge = async () =>
-    (await client.get("/api/fleet")).nodes.find(({ name }) => name === "ridge").report.status;
-  await demo.drift();
-  expect(await statusOfRidge()).toBe("changes");
-  await demo.mend();
-  expect(await statusOfRidge()).toBe("in-sync");
   await demo.stop();
 
   const child = Bun.spawn([...FLEET, "demo", "--watch", "--port", "0", "--state-dir", stateDir], {

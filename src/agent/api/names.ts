@@ -24,8 +24,9 @@ export function resolveNode(agent: Agent, name: string, status: 400 | 404 = 400)
   const spec = agent.fleet.nodes.get(name) ?? specs.find((other) => fold(other.name) === fold(name));
   if (spec) {
     const number = declaredNodes(agent).find((other) => other.spec === spec)?.number ?? spec.nodeNumber;
-    if (number === undefined) throw new Refusal(status, `${quote(spec.name)} has no id yet.`, "usage");
-    return number;
+    if (number !== undefined) return number;
+    const advice = "Give its id here, or write it to the manifests with fleet apply --learn.";
+    throw new Refusal(status, `${quote(spec.name)} has no id yet. ${advice}`, "usage");
   }
   const records = [...offered(agent, "history").nodes.records()];
   const wanted = fold(name);

@@ -32,6 +32,7 @@ export function prune(database: Database, { keep, keepTexts, maxRows }: Retentio
     trimStart(database, "events", "ts", maxRows, now - keepTexts),
     expire("samples", "ts, node", "ts", keep),
     expire("node_hours", "ts, node", "ts", Math.max(keep, DAY)),
+    expire("node_quarters", "node, ts", "ts", Math.max(keep, DAY)),
     expire("minutes", "ts", "ts", 2 * DAY),
     expire("links", "sender, receiver", "ts", Math.min(keep, 7 * DAY)),
   ];

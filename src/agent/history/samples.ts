@@ -21,6 +21,7 @@ export interface SampleQuery {
 }
 
 const MAX_POINTS = 500;
+const QUARTER = DAY / 4;
 const GAUGES = ["hopsAway", "batteryLevel", "voltage", "channelUtilization", "airUtilTx"] as const;
 const NOTHING = {
   snr: null,
@@ -41,6 +42,9 @@ const ADD_TO_HOUR = `INSERT INTO node_hours VALUES ($hour, $node, $packets, 1, $
     ${["packets", "samples", "zeroHop", "hopChanges", "snrSum", "snrCount", "directSum", "directCount"].map((name) => `${name} = ${name} + excluded.${name}`)},
     directMin = coalesce(min(directMin, $direct), directMin, $direct),
     directMax = coalesce(max(directMax, $direct), directMax, $direct), ${keepLatest}`;
+const ADD_TO_QUARTER = `INSERT INTO node_quarters VALUES ($quarter, $node, $packets, coalesce($snr, 0), $snr NOT NULL, ${gauges})
+  ON CONFLICT DO UPDATE SET packets = packets + $packets, snrSum = snrSum + excluded.snrSum,
+    snrCount = snrCount + excluded.snrCount, ${keepLatest}`;
 
 /** Signal, battery and channel use over time. A node gets a sample only for a period in which it was heard. */
 export class Samples {
@@ -64,11 +68,10 @@ export class Samples {
   save(ts: number): Sample[] {
     const samples = [...this.#open.values()];
     this.#open.clear();
-    const [add, addToHour] = [this.database.query(ADD_SAMPLE), this.database.query(ADD_TO_HOUR)];
+    const writes = [ADD_SAMPLE, ADD_TO_HOUR, ADD_TO_QUARTER].map((sql) => this.database.query(sql));
     for (const sample of samples) {
-      const values = { ts, hour: hourOf(ts), direct: directSnrOf(sample), ...sample };
-      add.run(values);
-      addToHour.run(values);
+      const values = { ts, hour: hourOf(ts), quarter: ts - (ts % QUARTER), direct: directSnrOf(sample), ...sample };
+      for (const write of writes) write.run(values);
     }
     return samples;
   }
@@ -83,19 +86,22 @@ export class Samples {
     });
   }
 
-  /** A node's chart, oldest first. Past two days it comes from the hourly sums. */
+  /** A node's chart, oldest first. The longer its span, the coarser the table that it is read from. */
   series(node: number, since: number, until: number): { stepSec: number; items: SeriesPoint[] } {
     const oldest = this.database.query<{ ts: number }, [number]>(
       "SELECT ts FROM node_hours WHERE node = ? ORDER BY ts LIMIT 1",
     );
     const start = Math.max(since, oldest.get(node)?.ts ?? until);
-    const [table, unit, snr] =
-      until - start > 2 * DAY ? ["node_hours", HOUR, "sum(snrSum) / sum(snrCount)"] : ["samples", 60, "avg(snr)"];
-    const stepSec = Math.max(1, Math.ceil((until - start) / (MAX_POINTS - 2) / unit)) * unit;
+    const span = until - start;
+    const [table, unit] =
+      span > 8 * DAY ? ["node_quarters", QUARTER] : span > 2 * DAY ? ["node_hours", HOUR] : ["samples", 60];
+    const snr = table === "samples" ? "avg(snr)" : "sum(snrSum) / sum(snrCount)";
+    const stepSec = Math.max(1, Math.ceil(span / (MAX_POINTS - 2) / unit)) * unit;
     const sql = `SELECT max(ts) AS ts, sum(packets) AS packets, round(${snr}, 2) AS snr, min(hopsAway) AS hopsAway,
       ${GAUGES.slice(1).map((name) => `round(avg(${name}), 3) AS ${name}`)}
       FROM ${table} WHERE node = ? AND ts BETWEEN ? AND ? GROUP BY CAST(ts / ? AS INTEGER) ORDER BY 1`;
-    return { stepSec, items: this.database.query<SeriesPoint, number[]>(sql).all(node, start, until, stepSec) };
+    const from = table === "samples" ? start : start - (start % unit);
+    return { stepSec, items: this.database.query<SeriesPoint, number[]>(sql).all(node, from, until, stepSec) };
   }
 
   /** A node's last samples that hold its battery and channel figures, within a day, oldest first. */

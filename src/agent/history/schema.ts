@@ -25,7 +25,7 @@ export const HISTORY_STEPS: readonly string[] = [
   ) WITHOUT ROWID;
   CREATE INDEX samples_by_node ON samples (node, ts);
 
-  -- Samples summed up by the hour: long charts and the day's statistics read these.
+  -- Samples summed up by the hour, for a week's charts and the day's statistics.
   CREATE TABLE node_hours (
     ts INTEGER NOT NULL, node INTEGER NOT NULL, packets INTEGER NOT NULL, samples INTEGER NOT NULL,
     zeroHop INTEGER NOT NULL, hopChanges INTEGER NOT NULL, snrSum REAL NOT NULL, snrCount INTEGER NOT NULL,
@@ -34,6 +34,14 @@ export const HISTORY_STEPS: readonly string[] = [
     PRIMARY KEY (ts, node)
   ) WITHOUT ROWID;
   CREATE INDEX node_hours_by_node ON node_hours (node, ts);
+
+  -- And by six hours, with each node's rows side by side, for longer charts.
+  CREATE TABLE node_quarters (
+    ts INTEGER NOT NULL, node INTEGER NOT NULL, packets INTEGER NOT NULL, snrSum REAL NOT NULL, snrCount INTEGER NOT NULL,
+    hopsAway INTEGER, batteryLevel INTEGER, voltage REAL, channelUtilization REAL, airUtilTx REAL,
+    PRIMARY KEY (node, ts)
+  ) WITHOUT ROWID;
+  CREATE INDEX node_quarters_by_time ON node_quarters (ts);
 
   CREATE TABLE links (
     sender INTEGER NOT NULL, receiver INTEGER NOT NULL, snr REAL, ts INTEGER NOT NULL, source TEXT NOT NULL,

@@ -176,4 +176,7 @@ test("a node's series has at most 500 points, whatever its span", async () => {
     [3600, 100],
   ]);
   expect(all.items[1]).toMatchObject({ packets: 30, snr: 3, batteryLevel: 50, voltage: null });
+  now += 30 * 86_400_000;
+  const month = await series(0);
+  expect([month.stepSec, month.items.length, month.items[1]]).toMatchObject([21_600, 17, { packets: 180, snr: 3 }]);
 });

@@ -125,16 +125,16 @@ test("retention deletes what is older, from every table, and 0 keeps it", async 
   skip(bench, 40 * 86_400);
   history.hear(packetOf(BOB, payloads.text("new")));
   const sizes = () =>
-    ["messages", "conversations", "samples", "node_hours", "links"].map(
+    ["messages", "conversations", "samples", "node_hours", "node_quarters", "links"].map(
       (table) => history.database.query(`SELECT count(*) AS rows FROM ${table}`).get().rows,
     );
   history.sample();
   history.flush();
   history.prune();
-  expect(sizes()).toEqual([2, 2, 2, 2, 1]);
+  expect(sizes()).toEqual([2, 2, 2, 2, 2, 1]);
   await bench.reload({ agent: { history: { retention: "30d" } } });
   await bench.until(() => sizes()[0] === 1);
-  expect(sizes()).toEqual([1, 1, 1, 1, 1]);
+  expect(sizes()).toEqual([1, 1, 1, 1, 1, 1]);
   expect(await bench.get("/api/messages")).toMatchObject([{ id: 2, text: "new" }]);
   expect([history.node(ANNA), history.node(BOB)?.id]).toEqual([undefined, "!bbbb0002"]);
   expect((await bench.get("/api/log")).items.filter(({ ts }) => ts < START / 1000 + 86_400)).toEqual([]);
