@@ -2,7 +2,7 @@
 import { BinaryReader, BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
 
 const TO_RADIO = { wantConfigId: 3, disconnect: 4, heartbeat: 7, unused: 2047 };
-const FROM_RADIO = { myInfo: 3, configCompleteId: 7 };
+const FROM_RADIO = { myInfo: 3, configCompleteId: 7, rebooted: 8 };
 const LOG_RECORD = { message: 1, source: 3 };
 const MY_NODE_NUMBER = 1;
 const NONCE_WITHOUT_PEERS = 69_420;
@@ -62,6 +62,11 @@ export function logLineIn(record: Uint8Array): string {
 
 export function endsHandshake(fromRadio: Uint8Array): boolean {
   return fieldsOf(fromRadio)?.has(FROM_RADIO.configCompleteId) ?? false;
+}
+
+/** Whether this is what a board says on its serial port as it starts. */
+export function tellsOfStart(fromRadio: Uint8Array): boolean {
+  return fieldsOf(fromRadio)?.has(FROM_RADIO.rebooted) ?? false;
 }
 
 /** `!a1b2c3d4`. */

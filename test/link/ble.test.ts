@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { create, toBinary } from "@bufbuild/protobuf";
 import { FromRadioSchema } from "../../src/firmware/protobufs.ts";
 import { parseVersion } from "../../src/firmware/version.ts";
+import { openAdapter } from "../../src/link/ble/adapter.ts";
 import { isMeant } from "../../src/link/ble/names.ts";
 import { claimDevice, LONGEST_TURN_MS, takeTurn } from "../../src/link/ble/turns.ts";
 import { pollMailbox } from "../../src/link/polled.ts";
@@ -73,9 +74,14 @@ describeWith(["dbus-daemon"], "through BlueZ", () => {
       false,
       false,
     ]);
-    expect(await refusalOf(dialTo("ble://Nobody", { searchMs: 1000 }))).toMatch(
+    expect(await refusalOf(dialTo("ble://Nobody", { searchMs: 400 }))).toMatch(
       /no phone is connected.* In range: Meshtastic_aa01, /,
     );
+  });
+
+  test("finds a radio whose one report was missed, on the adapter that is switched on", async () => {
+    const { url } = (await standInBlueZ({ hasIdleAdapter: true })).add({ nodeNumber: A, signals: false });
+    expect(await numberAt(dialTo(url, { searchMs: 300 }))).toBe(A);
   });
 
   test("takes over a connection that a killed client left, and repeats a handshake at the first try", async () => {
@@ -147,6 +153,14 @@ describeWith(["dbus-daemon"], "through BlueZ", () => {
     spoil(bluez);
     await session.ended;
     expect(session.isOpen).toBe(false);
+  });
+
+  test("an answer for a device that noble has forgotten is dropped", async () => {
+    await standInBlueZ();
+    const { noble, close } = await openAdapter();
+    close();
+    for (const event of ["read", "write", "notify"])
+      expect(noble._bindings.emit(event, "f0f51111aa01", "6ba1", "2c55", null)).toBe(false);
   });
 
   // The radio hangs up before it confirms the write, which here takes 30 ms.

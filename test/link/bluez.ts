@@ -15,7 +15,7 @@ function fail(name, text) {
 }
 
 /** Needs dbus-daemon. `stats.mostConnections` is how many radios were ever connected at once. */
-export async function standInBlueZ({ powered = true, hasAdapter = true } = {}) {
+export async function standInBlueZ({ powered = true, hasAdapter = true, hasIdleAdapter = false } = {}) {
   const { env, daemon } = await privateBus();
   const service = await serveObjects("org.bluez", env);
   const devices = [];
@@ -32,6 +32,7 @@ export async function standInBlueZ({ powered = true, hasAdapter = true } = {}) {
     StopDiscovery: discover(false),
   };
   const properties = { Address: "00:1A:7D:DA:71:13", Powered: powered, Discovering: false };
+  if (hasIdleAdapter) service.add("/org/bluez/hci1", "org.bluez.Adapter1", { ...properties, Powered: false }, methods);
   const adapter = hasAdapter && service.add(ADAPTER, "org.bluez.Adapter1", properties, methods);
   const timer = setInterval(() => {
     for (const device of devices) device.advertise(properties.Discovering);
@@ -56,10 +57,11 @@ export async function radioOnBle(options) {
 
 /**
  * `bond` is `both`, `none`, or `computer` for a radio that has forgotten it. `notifies: false` loses every notification.
+ * With `signals: false`, the signal that says that it is in range is missed.
  * `aborts` connections fail first. A write takes `writeMs` to be confirmed. Other options are the radio's.
  */
 function deviceOn(service, onConnect, options = {}) {
-  const { bond = "both", rssi = -60, notifies = true, aborts = 0, writeMs = 0, ...traits } = options;
+  const { bond = "both", rssi = -60, notifies = true, signals = true, aborts = 0, writeMs = 0, ...traits } = options;
   const radio = newRadio(traits);
   onTestFinished(() => radio.powerOff());
   const id = radio.nodeNumber.toString(16).padStart(8, "0");
@@ -121,7 +123,8 @@ function deviceOn(service, onConnect, options = {}) {
     if (!radio.accepts("bluetooth")) disconnect();
     else if (isDiscovering && !isConnected()) {
       // The name comes in a packet of its own.
-      if (state.device) state.device.set({ RSSI: rssi, Name: nameNow() });
+      if (!signals) state.device.properties.RSSI = rssi;
+      else if (state.device) state.device.set({ RSSI: rssi, Name: nameNow() });
       else appear();
     }
   }

@@ -38,7 +38,8 @@ async function drain(link) {
 for (const [name, { serve, needs = [] }] of Object.entries(LINKS)) {
   const setUp = async () => {
     const served = await serve();
-    return { ...served, dial: dialerFor(parseAddress(served.url), { allowSelfSigned: true, searchMs: 1500 }) };
+    const options = { allowSelfSigned: true };
+    return { ...served, options, dial: dialerFor(parseAddress(served.url), options) };
   };
   const check = (title, body) => test(title, async () => body(await setUp()), TIMEOUT);
 
@@ -81,8 +82,9 @@ for (const [name, { serve, needs = [] }] of Object.entries(LINKS)) {
       await session.close();
     });
 
-    check("ends when the radio goes, which is then unreachable", async ({ dial, close }) => {
+    check("ends when the radio goes, which is then unreachable", async ({ dial, close, options }) => {
       const link = await dial();
+      options.searchMs = 100;
       await close();
       await drain(link);
       await expect(link.send(Uint8Array.of(0x3a, 0))).rejects.toMatchObject({ code: "link-lost" });

@@ -7,6 +7,7 @@ import { HEARTBEAT_MS, keepAlive } from "../../src/link/keep-alive.ts";
 import { createLineReader } from "../../src/link/log-lines.ts";
 import * as wire from "../../src/link/wire.ts";
 import { VirtualClock } from "../../src/support/virtual-clock.ts";
+import { fuzz } from "../helpers/fuzz.ts";
 
 const fromRadio = (kind, value) =>
   toBinary(FromRadioSchema, create(FromRadioSchema, { id: 9, payloadVariant: { case: kind, value } }));
@@ -25,7 +26,7 @@ test("frames and the text between them come apart, however the stream is cut", (
     expect(messages).toEqual(sent);
     expect(Buffer.concat(noise).toString()).toBe(pairs.map(([text]) => text).join(""));
   });
-  fc.assert(property, { seed: 1 });
+  fc.assert(property, fuzz(100));
 });
 
 test.each([

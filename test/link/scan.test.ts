@@ -56,7 +56,7 @@ test("mDNS keeps radios of one name apart, and names them by id before address",
     { name: "moved", nodeNumber: 0xa1b2c3d4, address: parseAddress("tcp://127.0.0.30") },
     { name: "old", address: parseAddress("tcp://127.0.0.9:4404") },
   ];
-  const report = reportScan(await scan({ links: ["mdns"], timeoutMs: 1200, mdnsSockets: [socket] }), nodes);
+  const report = reportScan(await scan({ links: ["mdns"], timeoutMs: 600, mdnsSockets: [socket] }), nodes);
   expect(cellsOf(renderScan(report, ["mdns"])).slice(1)).toEqual([
     ["mdns", "tcp://127.0.0.9:4404", "old", "-", "-"],
     ["mdns", "tcp://127.0.0.20", "moved", "!a1b2c3d4", "BASE", "heltec-v3"],
@@ -114,7 +114,7 @@ nodes:
   far: { id: "!1111aa01" }
   held: { connect: ble://Meshtastic_cc03 }
 `);
-    const { out } = await fleet(["scan", "--link", "ble", "--link", "usb", "--timeout", "1.5", "-f", folder]);
+    const { out } = await fleet(["scan", "--link", "ble", "--link", "usb", "--timeout", "0.6", "-f", folder]);
     expect(cellsOf(out).slice(0, -2)).toEqual([
       ["LINK", "ADDRESS", "NODE", "ID", "NAME", "DETAIL"],
       ["usb", url, "desk", "-", "CP2102 USB to UART", "10c4:ea60, serial 0001"],

@@ -1,19 +1,24 @@
 import { expect, onTestFinished, test } from "bun:test";
 import { mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { findSerialPath } from "../../src/link/serial/dial-serial.ts";
+import { frame } from "../../src/link/framing.ts";
 import { openSerialPort } from "../../src/link/serial/port.ts";
 import { explainOpenFailure } from "../../src/link/serial/port-errors.ts";
+import { probeSerial } from "../../src/link/serial/serial-link.ts";
 import { fromListed, listUsbPorts } from "../../src/link/serial/usb-ports.ts";
 import { WANT_CONFIG } from "../../src/link/wire.ts";
 import { connect } from "../../src/radio/connect.ts";
-import { hangsUp, openPty } from "../../src/sim/faces/pty.ts";
+import { openPty } from "../../src/sim/faces/pty.ts";
 import { systemClock as clock } from "../../src/support/clock.ts";
 import { fleet, folderWith, manifestWith } from "../helpers/cli.ts";
 import { dialTo, numberAt, refusalOf, until } from "./helpers.ts";
 import { CHIPS, radioOnSerial, usbBus } from "./usb-bus.ts";
 
 const [A, B, C] = [0xaa01, 0xbb02, 0xcc03];
+
+const HUPCL = 0x400;
+/** Whether closing the port would drop DTR. */
+const hangsUp = ({ terminal }) => (terminal.controlFlags & HUPCL) !== 0;
 
 function barePty() {
   const chunks = [];
@@ -26,7 +31,9 @@ test("wakes the radio first, and finishes its half frame when it stays silent", 
   const pty = barePty();
   const link = await dialTo(`serial://${pty.path}`)();
   await link.send(WANT_CONFIG);
-  await link.send(WANT_CONFIG);
+  const second = link.send(WANT_CONFIG);
+  // Not in one burst, which an ESP32's UART has no room for.
+  expect(await Promise.race([second, Bun.sleep(50).then(() => "still sending")])).toBe("still sending");
   await until(() => pty.heard().length >= 32 + 512 + 16);
   const request = "94c3000418ac9e04";
   expect(pty.heard().toString("hex")).toBe(`${"c3".repeat(32)}${request}${"c3".repeat(512)}${request}`);
@@ -41,6 +48,33 @@ test("leaves DTR up on closing, unless told to hang up", async () => {
   await (await openSerialPort(pty.path, { baudRate: 1200, hangUp: true })).close();
   const speed = Bun.spawnSync(["stty", "-F", pty.path, "speed"]).stdout.toString();
   expect([hangsUp(pty), speed]).toEqual([true, "1200\n"]);
+});
+
+test.each([
+  ["a Heltec V3", "stays up", CHIPS.cp2102],
+  ["an ESP32's own USB", "stays up", { usb: "native", idVendor: "303a", idProduct: "1001" }],
+  ["a RAK4631", "falls", CHIPS.nrf52],
+  ["a board of an unknown maker", "falls", { usb: "native", idVendor: "1915", idProduct: "520f" }],
+])("at the close, DTR of %s %s, whatever was tried meanwhile", async (_, outcome, chip) => {
+  const pty = barePty();
+  const { path } = usbBus().list(chip, pty.path);
+  // As the official client leaves every port.
+  pty.terminal.controlFlags &= ~HUPCL;
+  const port = await openSerialPort(path);
+  if (chip === CHIPS.cp2102) await expect(openSerialPort(path)).rejects.toThrow("in use");
+  await port.close();
+  expect(hangsUp(pty) ? "falls" : "stays up").toBe(outcome);
+});
+
+test("asks again at once a board that restarted as its port was opened", async () => {
+  const pty = barePty();
+  const probing = probeSerial(pty.path);
+  await until(() => pty.heard().length >= 32 + 8);
+  pty.terminal.write(frame(Uint8Array.of(0x40, 1)));
+  await until(() => pty.heard().length >= 32 + 16);
+  expect(pty.heard().subarray(32)).toEqual(Buffer.concat([frame(WANT_CONFIG), frame(WANT_CONFIG)]));
+  pty.terminal.write(Buffer.concat([frame(Uint8Array.of(0x1a, 2, 0x08, 77)), frame(Uint8Array.of(0x38, 1))]));
+  expect(await probing).toBe(77);
 });
 
 test("a raw port carries every byte both ways, past the system's buffer, and ends when unplugged", async () => {
@@ -88,6 +122,7 @@ test("says what to do about a port that is in use, missing, or no port", async (
   expect(await refusalOf(dialTo(`serial://${file}`))).toMatch(/^unreachable: .* it is not a serial port/);
   expect(readFileSync(file, "utf8")).toBe("keep");
   expect(await refusalOf(dialTo(`serial://${file}0`))).toMatch(/no such port.* run fleet scan/);
+  expect(await refusalOf(dialTo("serial://dev/ttyUSB9"))).toContain("three slashes: serial:///dev/ttyUSB9");
   const denied = explainOpenFailure(`${file}0`, new Error(`Error: Permission denied, cannot open ${file}0`));
   expect(denied.message).toContain("sudo usermod -aG dialout $USER");
 });
@@ -101,7 +136,7 @@ test("auto takes the only radio, and wants an id among several", async () => {
   expect(await numberAt(dialTo("serial://auto"))).toBe(A);
   const b = bus.plug({ nodeNumber: B });
   expect(await refusalOf(dialTo("serial://auto"))).toContain(`could be any of ${a.url}, ${b.url}. Name one`);
-  expect(await findSerialPath("auto", B)).toBe(b.path());
+  expect(await numberAt(dialTo("serial://auto", { nodeNumber: B }))).toBe(B);
   expect(await refusalOf(dialTo("serial://auto", { nodeNumber: C }))).toEndWith(
     `No radio on USB is !0000cc03. ${a.path()} is !0000aa01. ${b.path()} is !0000bb02.`,
   );

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import * as fc from "fast-check";
 import { draftEdits, editManifests, saveDraft } from "../../src/manifest/edit.ts";
 import { folderWith, manifestWith } from "../helpers/cli.ts";
+import { fuzz } from "../helpers/fuzz.ts";
 
 const edit = (path, value) => ({ path: path.split("."), value });
 function edited(text, ...edits) {
@@ -122,6 +123,6 @@ test("any text reads back as it was given", () => {
         expect(fleet.nodes.get("a").values.get("module_config.mqtt.username").value).toBe(text);
       },
     ),
-    { seed: 1, numRuns: 200 },
+    fuzz(200),
   );
 });

@@ -84,7 +84,7 @@ async function askNumber(mailbox: Mailbox): Promise<number> {
 function notFound(target: string, heard: Heard[]): FleetError {
   const names = heard.map(({ device }) => printable(device.name ?? device.address));
   const others = names.length > 0 ? ` In range: ${listNames(names, 8)}.` : "";
-  const advice = "Check that it is on and near, that no phone is connected to it, and that its WiFi is off.";
+  const advice = "Check that it is near and awake, that no phone is connected to it, and that its WiFi is off.";
   return new FleetError("unreachable", `${quote(target)} is not heard on Bluetooth. ${advice}${others}`);
 }
 

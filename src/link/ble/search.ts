@@ -6,6 +6,7 @@ import type { BleDevice } from "./names.ts";
 
 export const SERVICE = "6ba1b21815a8461f9fa85dcae273eafd";
 const SWITCH_MS = 5000;
+const RECALL_MS = 1000;
 const NO_SIGNAL = -200;
 
 export interface Heard {
@@ -17,7 +18,7 @@ export interface Heard {
 export async function listen(adapter: Adapter, ms: number, wanted?: (device: BleDevice) => boolean): Promise<Heard[]> {
   const { noble } = adapter;
   const heard = new Map<string, Heard>();
-  const found = Promise.withResolvers<void>();
+  const found = Promise.withResolvers<true>();
   const onDiscover = (peripheral: Peripheral): void => {
     const { id, address, advertisement, rssi } = peripheral;
     const { Paired: paired, Connected: isHeld } = adapter.statusOf(peripheral);
@@ -31,7 +32,7 @@ export async function listen(adapter: Adapter, ms: number, wanted?: (device: Ble
       paired,
     };
     heard.set(id, { device, peripheral });
-    if (wanted?.(device)) found.resolve();
+    if (wanted?.(device)) found.resolve(true);
   };
   noble.on("discover", onDiscover);
   try {
@@ -42,7 +43,11 @@ export async function listen(adapter: Adapter, ms: number, wanted?: (device: Ble
     );
     if (!(await within(systemClock, SWITCH_MS, started)))
       throw new FleetError("unreachable", "Cannot use Bluetooth: the adapter does not scan. Switch it off and on.");
-    await within(systemClock, ms, found.promise);
+    // A Raspberry Pi reports a radio once in a scan, and noble misses what comes before it has subscribed to that device.
+    for (let left = ms; left > 0; left -= RECALL_MS) {
+      if (await within(systemClock, Math.min(left, RECALL_MS), found.promise)) break;
+      await within(systemClock, SWITCH_MS, adapter.recall(SERVICE));
+    }
   } finally {
     noble.removeListener("discover", onDiscover);
     await within(systemClock, SWITCH_MS, noble.stopScanningAsync());

@@ -9,7 +9,7 @@ import { FleetError, messageOf } from "../../support/errors.ts";
 import type { Dial, DialOptions } from "../link.ts";
 import { idOf } from "../wire.ts";
 import { openSerial, probeSerial } from "./serial-link.ts";
-import { listUsbPorts, mayBeRadio, resolvePath, type UsbPort } from "./usb-ports.ts";
+import { findUsbPort, listUsbPorts, mayBeRadio, type UsbPort } from "./usb-ports.ts";
 
 /** One node's search must not hold the port that another is opening. */
 const inTurn = pLimit(1);
@@ -37,15 +37,10 @@ export function dialSerial(target: string, options: DialOptions): Dial {
     });
 }
 
-/** The path that `serial://TARGET` stands for now. With `auto` and a node number, the radios on USB are asked. */
-export function findSerialPath(target: string, nodeNumber?: number): Promise<string> {
-  return inTurn(async () => (await findFirst(target, await listUsbPorts(), nodeNumber))?.path ?? target);
-}
-
 /** Gives nothing for a path that is not on USB. */
 async function findFirst(target: string, ports: UsbPort[], nodeNumber?: number): Promise<UsbPort | undefined> {
   if (target.toLowerCase() === "auto") return findAny(ports.filter(mayBeRadio), nodeNumber);
-  return ports.find(({ path }) => resolvePath(path) === resolvePath(target));
+  return findUsbPort(ports, target);
 }
 
 function hasOwnSerialNumber({ serialNumber = "" }: UsbPort, ports: UsbPort[]): boolean {

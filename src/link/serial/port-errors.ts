@@ -15,13 +15,15 @@ export function explainOpenFailure(path: string, error: unknown): FleetError {
 function causeOf(path: string, error: unknown): string {
   const message = messageOf(error);
   if (isBusy(error)) {
-    const holder = orNothing(() => holderOf(path)) ?? "another program";
-    return `it is in use by ${holder}. Close that first: a serial monitor, a browser tab, another client or fleet watch`;
+    const holder = orNothing(() => holderOf(path));
+    if (holder) return `it is in use by ${holder}. Close that first`;
+    return "it is in use by another program. Close that first: a serial monitor, a browser tab, another client or fleet watch. On Linux, ModemManager may hold a port that has just been plugged in";
   }
   if (/permission denied/i.test(message)) {
     const group = orNothing(() => groupOf(path)) ?? "dialout";
     return `permission denied. Run "sudo usermod -aG ${group} $USER", then log out and in again`;
   }
+  if (path.startsWith("dev/")) return `there is no such port. A path takes three slashes: serial:///${path}`;
   if (/no such (file|device)|file not found/i.test(message))
     return "there is no such port. Check that the cable carries data, and run fleet scan";
   if (/inappropriate ioctl|is a directory|not supported by device/i.test(message))

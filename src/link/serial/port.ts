@@ -3,6 +3,7 @@ import pLimit from "p-limit";
 import { sleep, systemClock } from "../../support/clock.ts";
 import { FleetError, systemCodeOf } from "../../support/errors.ts";
 import { callBinding } from "./binding.ts";
+import { linesFor } from "./lines.ts";
 import { explainOpenFailure, isBusy } from "./port-errors.ts";
 
 /** A serial port that this process holds alone, as plain bytes. */
@@ -18,7 +19,7 @@ export interface SerialPort {
 export interface PortOptions {
   /** 115200 by default. */
   baudRate?: number;
-  /** Drop DTR on closing. That resets many boards; at 1200 baud it starts an nRF52's or RP2040's bootloader. */
+  /** Drop DTR on closing, whatever the board. That resets an ESP32; at 1200 baud it starts an nRF52's or RP2040's bootloader. */
   hangUp?: boolean;
 }
 
@@ -40,9 +41,9 @@ const isWindows = process.platform === "win32";
 
 /** Opens a port under the lock that other Meshtastic clients honour, or rejects with `unreachable` and what to do. */
 export async function openSerialPort(path: string, options: PortOptions = {}): Promise<SerialPort> {
-  const fd = await openLocked(path, options.baudRate ?? 115_200);
-  if (isWindows) await raiseLines(fd);
-  else if (!options.hangUp) await keepLinesUp(path);
+  const lines = await linesFor(path, options.hangUp);
+  const fd = await openLocked(path, { baudRate: options.baudRate ?? 115_200, hupcl: lines.hupcl });
+  await lines.settle(fd);
   const transfers = isWindows ? windowsTransfers(fd) : unixTransfers(fd);
   const inTurn = pLimit(1);
   let closing: Promise<void> | undefined;
@@ -74,8 +75,8 @@ export async function openSerialPort(path: string, options: PortOptions = {}): P
   return { received: read(), write: (bytes) => inTurn(write, bytes), close };
 }
 
-async function openLocked(path: string, baudRate: number): Promise<number> {
-  const options = { ...RAW, baudRate, lock: true, hupcl: true, xon: false, xoff: false, xany: false };
+async function openLocked(path: string, settings: { baudRate: number; hupcl: boolean }): Promise<number> {
+  const options = { ...RAW, ...settings, lock: true, xon: false, xoff: false, xany: false };
   for (let tries = 1; ; tries++) {
     try {
       return await callBinding("open", path, options);
@@ -85,20 +86,6 @@ async function openLocked(path: string, baudRate: number): Promise<number> {
     }
     await sleep(systemClock, RETRY_MS);
   }
-}
-
-/** DTR and RTS that fall at a close and rise at the next open reset an ESP32. The addon can set HUPCL, but not clear it. */
-async function keepLinesUp(path: string): Promise<void> {
-  const stty = Bun.which("stty", { PATH: `/bin:/usr/bin:${process.env.PATH}` });
-  if (!stty) return;
-  const command = [stty, process.platform === "linux" ? "-F" : "-f", path, "-hupcl"];
-  await Bun.spawn(command, { stdio: ["ignore", "ignore", "ignore"], timeout: 2000 }).exited;
-}
-
-/** As on other systems: native USB sends nothing without DTR, and DTR without RTS holds an ESP32's button down. */
-function raiseLines(fd: number): Promise<void> {
-  const lines = { dtr: true, rts: true, cts: false, dsr: false, brk: false, lowLatency: false };
-  return callBinding("set", fd, lines).catch(() => undefined);
 }
 
 function unixTransfers(fd: number): Transfers {

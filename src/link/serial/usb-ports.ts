@@ -40,6 +40,12 @@ export async function listUsbPorts(root = process.env.FLEET_DEVICE_ROOT): Promis
   return ports.sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
 }
 
+/** The port that a path names, through any symbolic link. Nothing for one that is not on USB. */
+export function findUsbPort(ports: readonly UsbPort[], path: string): UsbPort | undefined {
+  const wanted = resolvePath(path).replace(/^\/dev\/tty\./, "/dev/cu.");
+  return ports.find((port) => resolvePath(port.path).toLowerCase() === wanted.toLowerCase());
+}
+
 /** The path behind any symbolic links. A device can be unplugged at any moment, so failing is no error. */
 export function resolvePath(path: string): string {
   try {

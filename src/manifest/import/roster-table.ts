@@ -2,7 +2,7 @@ import { parse } from "csv-parse/sync";
 import { FleetError } from "../../support/errors.ts";
 import { printable, quote } from "../../support/text.ts";
 
-export const MAX_ROSTER_ROWS = 5000;
+const MAX_ROSTER_ROWS = 5000;
 const MAX_LINES_ABOVE_HEADER = 20;
 const TOTAL = /^((grand )?totals?|sum):?$/i;
 const SEPARATORS = [",", ";", "\t", "|"];

@@ -23,8 +23,3 @@ export function openPty(onData: (bytes: Uint8Array) => void): Pty {
   terminal.controlFlags |= HUPCL;
   return { path, terminal };
 }
-
-/** Whether closing the port would drop DTR, and so reset a board. */
-export function hangsUp({ terminal }: Pty): boolean {
-  return (terminal.controlFlags & HUPCL) !== 0;
-}
