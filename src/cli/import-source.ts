@@ -9,7 +9,7 @@ import { findNode } from "../manifest/select.ts";
 import { parseAddress } from "../support/address.ts";
 import { FleetError } from "../support/errors.ts";
 import { readBytes } from "../support/read-text.ts";
-import { didYouMean, quote } from "../support/text.ts";
+import { didYouMean, printable, quote } from "../support/text.ts";
 import type { FlagValues } from "./command.ts";
 import type { CONNECT_FLAGS, FLEET_FLAGS } from "./flags.ts";
 import type { Io } from "./io.ts";
@@ -61,6 +61,8 @@ export function openModel(text: string, fleet: Fleet, flags: Flags): ImportReque
 }
 
 function readFile(path: string, { nodes }: Fleet, { encoding }: Flags): ReturnType<typeof readSource> {
+  if (/^(\/dev\/(tty.|cu\.|serial\/|pts\/)|COM\d+$)/i.test(path))
+    throw new FleetError("usage", `For the radio on that port, write serial://${printable(path)}.`);
   if (existsSync(path)) return readSource(readBytes(path, MAX_SOURCE_BYTES), path, encoding);
   // What follows a # may be the keys of a mistyped channel URL.
   const hint = didYouMean(path, nodes.keys()) || " For a radio, give its address, such as serial://auto or tcp://HOST.";

@@ -5,6 +5,7 @@ import { readBytes } from "../support/read-text.ts";
 import { didYouMean, listNames, printable, quote } from "../support/text.ts";
 import { openText } from "./edit/stored-text.ts";
 import { MAX_FILE_BYTES, manifestFolder, STORE_NAME } from "./files.ts";
+import { refuseMisplaced } from "./locate.ts";
 import { formatOrigin } from "./problems.ts";
 import { EMPTY_STORE } from "./store-edit.ts";
 import { parseStore, type StoreFile } from "./store-file.ts";
@@ -25,6 +26,7 @@ export function storePath(manifestPath: string): string {
 
 /** Opens the store of the manifests at `manifestPath`. The identity and age are loaded only to read a value. */
 export function openStore(manifestPath: string, env: NodeJS.ProcessEnv = process.env): Store {
+  refuseMisplaced(manifestPath);
   const file = storePath(manifestPath);
   const bytes = existsSync(file) ? readBytes(file, MAX_FILE_BYTES) : undefined;
   const stored = openText(bytes ?? Buffer.from(EMPTY_STORE), file);

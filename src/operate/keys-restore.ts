@@ -85,7 +85,10 @@ export async function restoreKey(
   if (edits.length > 0) editManifests(fleet.path, edits);
   return {
     ...changed,
-    notes: changed.notes.filter((note) => !isCure || !note.startsWith("Allowed lock-out")),
+    // The region comes with the apply that follows.
+    notes: changed.notes.filter(
+      (note) => !(isCure && note.startsWith("Allowed lock-out")) && !note.startsWith("The radio has no region"),
+    ),
     drift: [],
     publicKey: encodeBase64(publicKey),
     declared: edits.flatMap(({ path, value }) => (value === undefined ? [] : [String(path.at(-1))])),

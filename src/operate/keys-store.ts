@@ -81,7 +81,7 @@ export async function generateKey(
   const hasKey = node.values.has(PRIVATE_KEY) && !awaitedName(node, store);
   if ((hasKey || node.publicKey) && !replace) {
     const advice = hasKey ? "" : ` To keep it, use fleet keys backup ${node.name}.`;
-    throw new FleetError("refused", `${node.name} has a key.${advice} To give up that identity, add --replace.`);
+    throw new FleetError("refused", `It has a key.${advice} To give up that identity, add --replace.`);
   }
   return keep(context, node, store, generatePrivateKey(), [], false);
 }

@@ -80,6 +80,9 @@ export async function generateSecret(
     throw new FleetError("usage", `${quote(name)} is a node's private key. Make that with fleet keys generate NODE.`);
   if (vault.store.secrets.has(name) && !replace)
     throw new FleetError("refused", `There is a secret ${quote(name)} already. To rotate it, add --replace.`);
+  // Or a mistyped rotation would seem to have worked.
+  if (replace && !vault.store.secrets.has(name))
+    throw missingSecret(vault.store, name, " Nothing was rotated. fleet secret list shows the names.");
   const fields = [...(vault.uses?.get(name)?.declarations ?? [])]
     .filter(([{ passphraseFor }]) => passphraseFor === undefined)
     .map(([, path]) => fieldOf(path).kind);

@@ -1,5 +1,4 @@
 // The radio that an operation is about, which may be a node of the manifests or just an address.
-import { existsSync } from "node:fs";
 import type { Access } from "../apply/access.ts";
 import { withAccess } from "../apply/accesses.ts";
 import { CabledAccess } from "../apply/cabled.ts";
@@ -7,9 +6,9 @@ import type { Context } from "../apply/context.ts";
 import { RemoteAccess } from "../apply/remote.ts";
 import type { Live } from "../firmware/live.ts";
 import { formatNodeId } from "../firmware/node-id.ts";
-import { findManifests } from "../manifest/files.ts";
 import { type Fleet, type NodeSpec, routeOf } from "../manifest/fleet.ts";
 import { loadFleet } from "../manifest/load.ts";
+import { hasManifests } from "../manifest/locate.ts";
 import type { Problem } from "../manifest/problems.ts";
 import { findNode } from "../manifest/select.ts";
 import { type Address, parseAddress } from "../support/address.ts";
@@ -34,7 +33,7 @@ export type AnyAccess = CabledAccess | RemoteAccess;
 
 /** The fleet at `path`, or one with no nodes when there are no manifests. */
 export function fleetOrEmpty(path: string, onWarning?: (problem: Problem) => void): Fleet {
-  if (existsSync(path) && findManifests(path).length > 0) return loadFleet(path, onWarning);
+  if (hasManifests(path)) return loadFleet(path, onWarning);
   return { path, files: [], nodes: new Map(), channels: new Map(), profiles: new Map(), agents: [] };
 }
 

@@ -131,6 +131,7 @@ describe("restore", () => {
     const restored = await run(restoreKey, "gw", { confirm: async (warnings) => void told.push(...warnings) });
     expect(told.join(" ")).toContain(`takes the place of ${idOf(dead)}`);
     expect(restored).toMatchObject({ status: "applied", declared: ["id"] });
+    expect(restored.notes.join()).not.toContain("region");
     expect([privateKeyOf(radios.gw), declared("gw").id]).toEqual([privateKeyOf(dead), idOf(radios.gw)]);
     const psk = valueOn(dead, "channels[0].psk");
     await run(setSettings, "gw", { "lora.region": "US", "channels.0.name": "Team", "channels.0.psk": psk });

@@ -31,6 +31,7 @@ describe("fleet node", () => {
     const set = await run("node set hut lora.hop_limit 5 owner.long_name=a=b");
     expect(set.out).toMatch(/^hut \(!11223301\) written and verified.*config\.lora\.hop_limit +3 → 5/s);
     expect(set.err).toMatch(/This is drift: .*fleet\.yaml:5:\d+ declares config\.lora\.hop_limit: 3/);
+    expect((await run("node set hut owner.long_name North Ridge")).err).toContain("Quote a value that has spaces");
     expect((await run("node get hut owner.long_name")).out).toBe("a=b\n");
     expect((await run(`node get --connect ${url} lora --format json`)).json()).toMatchObject({
       version: 1,

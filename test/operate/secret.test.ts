@@ -96,6 +96,7 @@ describe("fleet secret", () => {
     }
     const old = await ana.get("team");
     expect((await ana.run("generate", "team")).err).toContain("--replace");
+    expect((await ana.run("generate", "teem", "--replace")).err).toContain('Did you mean "team"? Nothing was rotated');
     expect(await ana.get("team")).toBe(old);
     expect((await ana.run("generate", "team", "--replace")).err).toContain("used by base");
     expect(await ana.get("team")).not.toBe(old);

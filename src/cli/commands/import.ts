@@ -65,6 +65,7 @@ export default defineCommand({
   async run({ args: [text], flags }, io) {
     if (text === undefined && flags.like === undefined)
       throw new FleetError("usage", "fleet import needs SOURCE. See fleet import --help.");
+    const store = openStore(flags.file, io.env);
     const before = draftEdits(flags.file, []);
     const fleet = insistOnFleet(before);
     const like = flags.like === undefined ? undefined : openModel(flags.like, fleet, flags);
@@ -84,7 +85,6 @@ export default defineCommand({
     if (flags["no-private-key"] && request.source && "values" in request.source)
       request.source.values.delete(PRIVATE_KEY);
 
-    const store = openStore(flags.file, io.env);
     const keeper = new SecretKeeper(secretReader(flags.file, io.env), store);
     const { draft, edits, names, warnings } = await draftImport(request, fleet, keeper);
     const old = new Set(before.problems.map(({ message }) => message));

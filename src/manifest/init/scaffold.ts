@@ -3,12 +3,11 @@ import { dirname, join, relative, resolve } from "node:path";
 import { Region } from "../../firmware/protobufs.ts";
 import { bandOf } from "../../firmware/regions.ts";
 import { NEWEST_VERSION } from "../../firmware/version.ts";
-import { FleetError } from "../../support/errors.ts";
 import { readBytes } from "../../support/read-text.ts";
-import { formatJson, printable } from "../../support/text.ts";
+import { formatJson } from "../../support/text.ts";
 import { renderDocument, type YamlMap } from "../edit/render.ts";
 import { type FileChange, openText } from "../edit/stored-text.ts";
-import { findManifests, MAX_FILE_BYTES, manifestFolder } from "../files.ts";
+import { MAX_FILE_BYTES, manifestFolder } from "../files.ts";
 import { insistOnFleet, validateSources } from "../load.ts";
 import { SCHEMA } from "../schema.ts";
 import type { Answers } from "./answers.ts";
@@ -20,14 +19,6 @@ const COMMENTS = {
   profiles: "Settings that nodes share. Only what is declared is managed.",
   nodes: `To add a radio: fleet import serial://auto --name NODE --profile ${PROFILE} --identity-only`,
 };
-
-export function refuseExistingFleet(path: string): void {
-  if (existsSync(path) && findManifests(path).length > 0)
-    throw new FleetError(
-      "usage",
-      `There are manifests in ${printable(path)} already. Add to them with fleet import, or name another folder with -f.`,
-    );
-}
 
 /** The folder that holds the manifests, the schema and .gitignore. */
 export function projectFolder(path: string): string {

@@ -1,6 +1,8 @@
 import { expect, test } from "bun:test";
 import { chmodSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
+import { inflateSync } from "node:zlib";
+import { encode } from "uqr";
 import { parse } from "yaml";
 import { decodeChannelUrl } from "../../../src/firmware/channel-url.ts";
 import { decodeProfile } from "../../../src/manifest/import/from-profile.ts";
@@ -77,4 +79,38 @@ test("a public channel's URL needs no flag, and a terminal gets its QR code too"
   expect(decodeChannelUrl(out)).toMatchObject({ channels: [{ settings: { name: "" } }], lora: { region: 1 } });
   expect(err).toMatch(/^[█▀▄ \n]{400,}$/);
   expect((await run("export n --format qr")).out).toBe(err + out);
+});
+
+test("a file's name picks the format, and one that names none is refused", async () => {
+  const { run, contents, read } = await setUp();
+  const before = contents();
+  expect((await run("export n --include-secrets --out @phones.jpg")).err).toContain("names no format");
+  expect((await run("export n --include-secrets --out -")).err).toContain("only into a file");
+  expect((await run("export n --out -")).out).toBe((await run("export n")).out);
+  expect(contents()).toEqual(before);
+  await run("export n --out @n.YML");
+  await run("export n --out @n.bak --format yaml");
+  expect(read("n.YML")).toBe(read("n.bak"));
+});
+
+test("a PNG holds the QR code of the channel URL, eight pixels a module", async () => {
+  const { run, root } = projectWith({ "fleet/fleet.yaml": PUBLIC });
+  await run("export --out @qr.png");
+  const png = readFileSync(join(root, "qr.png"));
+  const { data, size } = encode((await run("export --format url")).out.trim(), { ecc: "M", border: 4 });
+  expect([png.toString("latin1", 1, 4), png.readUInt32BE(16), png.readUInt32BE(20)]).toEqual([
+    "PNG",
+    size * 8,
+    size * 8,
+  ]);
+  const pixels = inflateSync(png.subarray(41, 41 + png.readUInt32BE(33)));
+  expect(data.map((row, y) => row.map((_, x) => pixels[(y * 8 + 7) * (size + 1) + 1 + x] === 0))).toEqual(data);
+  // The checksum of the empty last chunk is the same in every PNG.
+  expect(png.subarray(-4).toString("hex")).toBe("ae426082");
+});
+
+test("a radio is exported with no manifests", async () => {
+  const { url } = await radioOnPort();
+  const { json } = await projectWith().run(`export --live --connect ${url} --format json`);
+  expect(json()).toMatchObject({ node_id: "!11223301", source: "live" });
 });

@@ -104,3 +104,7 @@ test("an id needs a gateway, and --no-private-key makes no store", async () => {
   await run(`import ${url} --name n --no-private-key`);
   expect([Object.keys(node()), contents().length]).toEqual([expect.arrayContaining(["public_key"]), 1]);
 });
+
+test.each(["/dev/ttyUSB7", "COM3"])("the bare port %s gets its address spelled out", async (port) => {
+  expect((await projectWith().run(`import ${port}`)).err).toContain(`write serial://${port}.`);
+});

@@ -1,4 +1,4 @@
-import { expect, test } from "bun:test";
+import { expect, onTestFinished, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
@@ -119,4 +119,29 @@ describeWith(["git"], "--github", () => {
     expect(read(".github/workflows/fleet-apply.yml")).toContain('manifests: "radio/fleet"');
     expect(read(".github/actions/fleet/run.sh")).toStartWith("#!");
   });
+
+  test("alone, it adds them to a fleet that exists, and changes nothing else", async () => {
+    const { run, read, contents } = projectWith({ "fleet/mine.yaml": "nodes: { a: {} }" });
+    expect((await run("init --github --region US")).err).toContain("give --github alone");
+    expect(await run("init --github")).toMatchObject({ code: 0, err: "" });
+    expect([read("fleet/mine.yaml"), contents().length]).toEqual(["nodes: { a: {} }", 8]);
+    expect(read(".github/workflows/fleet-review.yml")).toContain('manifests: "fleet"');
+  });
+});
+
+test.each([
+  ["fleet", "Run fleet from the folder above"],
+  ["mesh", "Add -f mine.yaml"],
+])("among manifests, in a folder named %s, no command starts a second fleet", async (folder, advice) => {
+  const { root, env, contents } = projectWith({
+    [`${folder}/mine.yaml`]: "version: 1\nnodes: {}",
+    "in.yaml": "owner: A",
+  });
+  const [before, cwd] = [contents(), process.cwd()];
+  process.chdir(join(root, folder));
+  onTestFinished(() => process.chdir(cwd));
+  for (const line of ["init --region US", "import ../in.yaml", "secret generate team", "secret init"])
+    expect((await fleet(line.split(" "), { env })).err).toContain(advice);
+  expect(contents()).toEqual(before);
+  expect((await fleet(["init", "--region", "US", "-f", "./fleet"], { env })).code).toBe(0);
 });

@@ -3,6 +3,7 @@ import type { Plain } from "../../../firmware/present.ts";
 import { fieldAt } from "../../../operate/paths.ts";
 import { setSettings } from "../../../operate/settings.ts";
 import { FleetError } from "../../../support/errors.ts";
+import { quote } from "../../../support/text.ts";
 import { defineCommand } from "../../command.ts";
 import { LOCKOUT_FLAG } from "../../flags.ts";
 import type { Io } from "../../io.ts";
@@ -36,11 +37,11 @@ export default defineCommand({
 async function readPairs(words: string[], io: Io): Promise<Record<string, Plain>> {
   const settings: Record<string, Plain> = {};
   if (words.length === 0) throw new FleetError("usage", "fleet node set needs PATH=VALUE. See fleet node set --help.");
-  let isAfterSecret = false;
+  let before: Field | undefined;
   while (words.length > 0) {
     const [typed = "", ...rest] = (words.shift() ?? "").split("=");
-    const { path, secret } = fieldNamed(typed, isAfterSecret);
-    isAfterSecret = secret;
+    before = fieldNamed(typed, before);
+    const { path, secret } = before;
     const value = rest.length > 0 ? rest.join("=") : words.shift();
     if (value === undefined) throw new FleetError("usage", `${path} needs a value.`);
     if (path in settings) throw new FleetError("usage", `${path} is given twice.`);
@@ -50,12 +51,13 @@ async function readPairs(words: string[], io: Io): Promise<Record<string, Plain>
   return settings;
 }
 
-/** A word after a secret may be the rest of it, and is not repeated. */
-function fieldNamed(typed: string, isAfterSecret: boolean): Field {
+/** A word that is no setting may be the rest of the value `before`. That of a secret is not repeated. */
+function fieldNamed(typed: string, before: Field | undefined): Field {
   try {
     return fieldAt(typed);
   } catch (error) {
-    if (!isAfterSecret) throw error;
-    throw new FleetError("usage", "The word after the secret is not a setting. Quote a value that has spaces.");
+    if (!before || (!before.secret && typed.includes("."))) throw error;
+    const word = before.secret ? "The word after the secret" : quote(typed);
+    throw new FleetError("usage", `${word} is not a setting. Quote a value that has spaces.`);
   }
 }
