@@ -1,7 +1,9 @@
 import type { Message } from "@bufbuild/protobuf";
 import { type Build, type Device, Draft, type KeySource, type Outcome } from "./device.ts";
 import { factorySettings, installDefaultChannels } from "./factory.ts";
+import { clampLora } from "./lora-checks.ts";
 import { bandwidthCode, modemOf, presetOf } from "./modem.ts";
+import { hasCannedMessages, loadsCannedMessages } from "./modules.ts";
 import { parseNodeId } from "./node-id.ts";
 import { DisplayMode, GpsMode, RebroadcastMode } from "./protobufs.ts";
 import { DAY, HOUR, isRouter, MAX_INTERVAL } from "./roles.ts";
@@ -47,12 +49,13 @@ export function boot(device: Device, newPrivateKey?: KeySource): Outcome {
   const { ram } = draft;
   const { config, modules, owner } = ram;
 
-  if (config.lora.usePreset && draft.has("presetCopiedAtBoot")) {
+  if (config.lora.usePreset && draft.has("presetCopiedAtBoot") && !draft.has("loraChecked")) {
     const { bandwidthKhz, spreadFactor } = presetOf(config.lora, draft.version);
     draft.force(config.lora, { bandwidth: bandwidthCode(bandwidthKhz), spreadFactor }, "to match the preset");
   }
-  if (ram.channels.length === 0) installDefaultChannels(ram);
+  if (ram.channels.length === 0) installDefaultChannels(ram, draft.version);
   tidyChannels(draft);
+  if (draft.has("loraChecked")) clampLora(draft);
   owner.role = config.device.role;
   if (usesKeys(draft)) {
     ensureKeyPair(draft, "at boot");
@@ -83,7 +86,8 @@ export function boot(device: Device, newPrivateKey?: KeySource): Outcome {
 
   retune(draft);
   if (!modules.externalNotification.enabled) ram.ringtone = "";
-  if (!device.build.noCannedMessages)
+  if (!loadsCannedMessages(device.build, ram)) ram.cannedMessages = "";
+  if (draft.has("cannedEnablesItself") && hasCannedMessages(device.build, ram))
     draft.force(modules.cannedMessage, { enabled: true }, "as there are canned messages");
   return draft.outcome;
 }

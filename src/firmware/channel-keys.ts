@@ -7,6 +7,9 @@ export const KEY_WORDS = {
   inherit: new Uint8Array(),
 } as const;
 
+/** The published keys differ only in the byte that follows these. */
+const PUBLISHED_KEY_START = Buffer.from("d4f1bb3a20290759f0bcffabcf4e69", "hex");
+
 /** The key of a channel that is declared by passphrase. An accent counts the same whether it was saved composed or apart. */
 export function deriveChannelKey(name: string, passphrase: string): Uint8Array {
   return new Uint8Array(
@@ -21,9 +24,9 @@ export function fingerprint(key: Uint8Array): string {
   return createHash("sha256").update(key).digest("hex").slice(0, 8);
 }
 
-/** Whether anybody can read traffic under this key: one byte picks no key, or a published one. */
+/** Whether anybody can read traffic under this key: one byte picks no key or a published one, which can be spelt out. */
 export function isPublicKnowledge(psk: Uint8Array): boolean {
-  return psk.length <= 1;
+  return psk.length <= 1 || (psk.length === 16 && PUBLISHED_KEY_START.equals(psk.subarray(0, 15)));
 }
 
 /** Whether this key switches encryption off, on a primary channel. */

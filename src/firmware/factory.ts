@@ -4,7 +4,7 @@ import { formatNodeId } from "./node-id.ts";
 import { ChannelRole, ChannelSchema, GpsMode, HardwareModel } from "./protobufs.ts";
 import { HOUR, MAX_INTERVAL, MAX_UINT32 } from "./roles.ts";
 import { blankSettings, type Settings } from "./settings.ts";
-import { has } from "./version.ts";
+import { has, type Version } from "./version.ts";
 import { MQTT_ROOT } from "./write-lora.ts";
 import { PUBLIC_BROKER } from "./write-module.ts";
 
@@ -56,16 +56,17 @@ export function factorySettings({ version, nodeNumber, hwModel }: Build): Settin
   modules.telemetry.deviceUpdateInterval = has(version, "rolesSetTelemetry") ? MAX_INTERVAL : 0;
   Object.assign(modules.detectionSensor, { minimumBroadcastSecs: 45, detectionTriggerType: 1 });
   Object.assign(modules.ambientLighting, { current: 10, red, green, blue });
-  settings.cannedMessages = "Hi|Bye|Yes|No|Ok";
-  installDefaultChannels(settings);
+  if (has(version, "cannedAlwaysLoaded")) settings.cannedMessages = "Hi|Bye|Yes|No|Ok";
+  installDefaultChannels(settings, version);
   return settings;
 }
 
 /** The public channel alone, on LONG_FAST. */
-export function installDefaultChannels(settings: Settings): void {
+export function installDefaultChannels(settings: Settings, version: Version): void {
+  const positionPrecision = has(version, "positionPrivate") ? 0 : 13;
   const primary = create(ChannelSchema, {
     role: ChannelRole.PRIMARY,
-    settings: { psk: Uint8Array.of(1), moduleSettings: { positionPrecision: 13 } },
+    settings: { psk: Uint8Array.of(1), moduleSettings: { positionPrecision } },
   });
   settings.channels = blankSettings().channels.with(0, primary);
   settings.config.lora.usePreset = true;

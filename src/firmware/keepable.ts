@@ -62,7 +62,7 @@ export function tryOnLenientRadio(
   desired: Desired,
   version: Version,
 ): { faults: Map<string, string>; settings: Settings } {
-  const build = { version, nodeNumber: 1, colorScreen: true };
+  const build = { version, nodeNumber: 1, colorScreen: true, noCannedMessages: !desired.has("canned_messages") };
   const settings = factorySettings(build);
   const { lora, security } = settings.config;
   const hasOwnModem = Boolean(desired.get("config.lora.bandwidth") || desired.get("config.lora.spread_factor"));
@@ -77,6 +77,7 @@ export function tryOnLenientRadio(
   Object.assign(security, { privateKey: GENERATED_KEY, adminKey: [GENERATED_KEY] });
   fieldOf("channels[0].psk").write(settings, GENERATED_KEY);
   settings.modules.externalNotification.enabled = true;
+  settings.modules.cannedMessage.enabled = desired.has("canned_messages");
 
   const rehearsal = startRehearsal(deviceWith(build, settings));
   rehearseRequest(rehearsal, { case: "beginEditSettings", value: true });

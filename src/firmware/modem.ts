@@ -57,6 +57,8 @@ export function modemOf(lora: LoraConfig, version: Version): Modem {
   if (!lora.usePreset) {
     return { name: "Custom", bandwidthKhz: KHZ_BY_CODE.get(bandwidth) ?? bandwidth, spreadFactor, codingRate };
   }
-  const overridden = has(version, "codingRateOverridesPreset") && codingRate >= 5 && codingRate <= 8;
-  return { ...presetOf(lora, version), ...(overridden && { codingRate }) };
+  const preset = presetOf(lora, version);
+  const least = has(version, "loraChecked") ? preset.codingRate : 5;
+  const overridden = has(version, "codingRateOverridesPreset") && codingRate >= least && codingRate <= 8;
+  return { ...preset, ...(overridden && { codingRate }) };
 }

@@ -4,4 +4,5 @@ export const PUBLIC_KEY = "config.security.public_key";
 export const ADMIN_KEYS = "config.security.admin_key";
 export const IS_MANAGED = "config.security.is_managed";
 export const FIXED_POSITION = "config.position.fixed_position";
+export const CANNED_ENABLED = "module_config.canned_message.enabled";
 export const NOTIFICATIONS_ENABLED = "module_config.external_notification.enabled";

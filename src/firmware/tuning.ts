@@ -2,7 +2,7 @@ import { type Modem, modemOf } from "./modem.ts";
 import { type Channel, ChannelRole } from "./protobufs.ts";
 import { type Band, bandOf } from "./regions.ts";
 import type { Settings } from "./settings.ts";
-import type { Version } from "./version.ts";
+import { has, type Version } from "./version.ts";
 
 /** Where on the air a radio is. */
 export interface Tuning {
@@ -21,7 +21,8 @@ export function tuningOf(settings: Settings, version: Version): Tuning {
   const modem = modemOf(lora, version);
   // The firmware divides in single precision, which decides whether a slot at the band's edge exists.
   const span = Math.fround(Math.fround(band.endMhz) - Math.fround(band.startMhz));
-  const slots = Math.floor(Math.fround(span / Math.fround(modem.bandwidthKhz / 1000)));
+  const widths = Math.fround(span / Math.fround(modem.bandwidthKhz / 1000));
+  const slots = has(version, "loraChecked") && widths >= 1 ? Math.round(widths) : Math.floor(widths);
   const primaryName = primaryOf(settings)?.settings?.name || modem.name;
   const index = (lora.channelNum > 0 ? lora.channelNum - 1 : djb2(primaryName)) % slots;
   const centre = lora.overrideFrequency || band.startMhz + ((index + 0.5) * modem.bandwidthKhz) / 1000;

@@ -12,7 +12,7 @@ export function formatVersion(version: Version): string {
 }
 
 export const OLDEST_VERSION: Version = 2_005_000;
-/** The newest release whose rules are all modelled. Later ones get these, and from 2.8 its secrets and node numbers. */
+/** The newest release whose rules are all modelled. Later ones get these, and what is known of 2.8. */
 export const NEWEST_VERSION: Version = 2_007_026;
 
 /** The first release with each behaviour, found by comparing the source of every tag from 2.5.0 to 2.7.26. */
@@ -33,10 +33,12 @@ const SINCE = {
   unmessagable: 2_006_008,
   keysNeedRegion: 2_006_011,
   blankNamesRefused: 2_006_012,
+  cannedAlwaysLoaded: 2_007_000,
   colorModeStopsBluetooth: 2_007_000,
   intervalCap: 2_007_000,
   rolesSetTelemetry: 2_007_000,
   colorModeResetAtBoot: 2_007_002,
+  cannedEnablesItself: 2_007_004,
   gpsOffClearsPosition: 2_007_004,
   serialChecked: 2_007_004,
   modulesStopBluetoothInTransaction: 2_007_004,
@@ -59,7 +61,12 @@ const SINCE = {
   routerFloors: 2_007_021,
   thailandDutyCycle: 2_007_021,
   neighborFloorOnWrite: 2_007_024,
-  // From the development branch. Its other changes are not modelled.
+  // From the development branch as of July 2026.
+  accelerometerOptional: 2_008_000,
+  ignoredKeepsKey: 2_008_000,
+  loraChecked: 2_008_000,
+  positionPrivate: 2_008_000,
+  shorterLongName: 2_008_000,
   secretsMasked: 2_008_000,
   numberFollowsKey: 2_008_000,
 } as const;

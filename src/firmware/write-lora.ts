@@ -1,4 +1,5 @@
 import type { Draft } from "./device.ts";
+import { clampLora, objectionToLora } from "./lora-checks.ts";
 import { type LoraConfig, Region } from "./protobufs.ts";
 import { bandOf } from "./regions.ts";
 import type { Aftermath } from "./save.ts";
@@ -27,21 +28,37 @@ export function settleLora(draft: Draft, before: LoraConfig): Aftermath {
   const { lora } = draft.ram.config;
   const { mqtt } = draft.ram.modules;
   if (draft.has("modemNumbersChecked")) correctModemNumbers(draft, lora);
+  const isChecked = draft.has("loraChecked");
+  if (isChecked) checkLora(draft, before);
+  // Firmware 2.8 retunes without a reboot. That is left out, so that a move is staged in a transaction all the same.
   const reboot = !draft.device.build.simulatedModem && differIn(before, lora, REBOOTING_FIELDS);
+  if (lora.region === before.region) return { reboot };
 
   const band = bandOf(lora.region, draft.version);
-  const isFirstRegion = before.region === Region.UNSET && lora.region !== Region.UNSET;
+  const isFirstRegion = before.region === Region.UNSET;
   if (isFirstRegion) {
     const reason = "with the first region";
     if (draft.has("keysNeedRegion") && !draft.ram.owner.isLicensed) ensureKeyPair(draft, reason);
     draft.force(lora, { txEnabled: true }, reason);
-    if (band.dutyPercent < 100) draft.force(lora, { ignoreMqtt: true }, `for the duty cycle of ${band.name}`);
   }
-  const rootFollows = isFirstRegion
-    ? mqtt.root === MQTT_ROOT
-    : lora.region !== before.region && mqtt.root.startsWith(MQTT_ROOT) && draft.has("rootFollowsRegion");
+  if (isChecked && lora.region === Region.UNSET) draft.force(lora, { txEnabled: false }, "as there is no region");
+  if ((isFirstRegion || isChecked) && band.dutyPercent < 100) {
+    draft.force(lora, { ignoreMqtt: true }, `for the duty cycle of ${band.name}`);
+  }
+  const rootFollows =
+    isFirstRegion && !isChecked
+      ? mqtt.root === MQTT_ROOT
+      : mqtt.root.startsWith(MQTT_ROOT) && draft.has("rootFollowsRegion");
   if (rootFollows) draft.force(mqtt, { root: `${MQTT_ROOT}/${band.name}` }, `for ${band.name}`);
   return { reboot, alsoSave: rootFollows ? ["modules"] : [] };
+}
+
+/** A write that brings a new region is kept whole or not at all, and acknowledged either way. */
+function checkLora(draft: Draft, before: LoraConfig): void {
+  const { lora } = draft.ram.config;
+  const objection = lora.region !== before.region && objectionToLora(draft.ram, draft.version);
+  if (objection) draft.force(lora, before, `as ${objection}`);
+  else clampLora(draft);
 }
 
 function correctModemNumbers(draft: Draft, lora: LoraConfig): void {
@@ -50,5 +67,6 @@ function correctModemNumbers(draft: Draft, lora: LoraConfig): void {
   const { bandwidth, spreadFactor, codingRate } = FALLBACK_MODEM;
   if (lora.codingRate < 4 || lora.codingRate > 8) draft.force(lora, { codingRate }, reason);
   if (lora.spreadFactor < (isWide ? 5 : 7) || lora.spreadFactor > 12) draft.force(lora, { spreadFactor }, reason);
-  if (lora.bandwidth === 0 && !isWide) draft.force(lora, { bandwidth }, reason);
+  const needsBandwidth = !isWide || (draft.has("loraChecked") && !lora.usePreset);
+  if (lora.bandwidth === 0 && needsBandwidth) draft.force(lora, { bandwidth }, reason);
 }

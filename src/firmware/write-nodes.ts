@@ -13,10 +13,10 @@ export function changePeer(draft: Draft, nodeNumber: number, change: (peer: Node
   saveChanges(draft, NODE_DATABASE, false);
 }
 
-/** Ignoring a node erases its key and position, and nothing brings them back. */
-export function ignorePeer(peer: NodeInfo): void {
+/** Ignoring a node erases its position and, before 2.8, its key. Nothing brings them back. */
+export function ignorePeer(draft: Draft, peer: NodeInfo): void {
   Object.assign(peer, { isIgnored: true, position: undefined, deviceMetrics: undefined });
-  if (peer.user) peer.user = { ...peer.user, publicKey: new Uint8Array() };
+  if (peer.user && !draft.has("ignoredKeepsKey")) peer.user = { ...peer.user, publicKey: new Uint8Array() };
 }
 
 /** `add_contact`: creates or overwrites the entry, and saves it even inside a transaction. */
@@ -34,7 +34,7 @@ export function addContact(draft: Draft, { nodeNum, user, shouldIgnore, manually
     macaddr: user.macaddr.length > 0 ? user.macaddr : new Uint8Array(6),
   };
   if (shouldIgnore) {
-    ignorePeer(peer);
+    ignorePeer(draft, peer);
     peer.isFavorite = false;
   } else {
     peer.isFavorite ||= draft.ram.config.device.role !== Role.CLIENT_BASE;

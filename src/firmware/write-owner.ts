@@ -7,8 +7,15 @@ import { enforceLicence } from "./write-channel.ts";
 type HamParameters = Extract<AdminRequest, { case: "setHamMode" }>["value"];
 
 const HAM_NODE_INFO_SECS = 600;
+const LONG_NAME_BYTES = 24;
 
 const isBlank = (name: string): boolean => /^[ \t\n\v\f\r]+$/.test(name);
+
+/** Each byte of a character that is cut in two becomes a question mark. */
+function cutName(name: string): string {
+  const { read, written } = new TextEncoder().encodeInto(name, new Uint8Array(LONG_NAME_BYTES));
+  return read === name.length ? name : name.slice(0, read) + "?".repeat(LONG_NAME_BYTES - written);
+}
 
 /** `set_owner`: an empty name is kept, but an omitted flag is cleared. Any change reboots. */
 export function writeOwner(draft: Draft, written: User): void {
@@ -19,6 +26,9 @@ export function writeOwner(draft: Draft, written: User): void {
   const { owner } = draft.ram;
   const before = { ...owner };
   owner.longName = written.longName || owner.longName;
+  if (draft.has("shorterLongName")) {
+    draft.force(owner, { longName: cutName(owner.longName) }, `to its maximum of ${LONG_NAME_BYTES} bytes`);
+  }
   owner.shortName = written.shortName || owner.shortName;
   owner.isLicensed = written.isLicensed;
   if (owner.isLicensed !== before.isLicensed) enforceLicence(draft);

@@ -1,5 +1,6 @@
 import { type Device, Draft, EVERY_SEGMENT, type KeySource, NODE_DATABASE, type Outcome } from "./device.ts";
 import { factoryReset } from "./factory.ts";
+import { hasCannedMessages, isBareRepeater } from "./modules.ts";
 import type { AdminRequest } from "./protobufs.ts";
 import { saveChanges } from "./save.ts";
 import { writeChannel } from "./write-channel.ts";
@@ -30,10 +31,14 @@ function changeSettings(draft: Draft, request: AdminRequest): boolean {
 /** These texts have files of their own, saved at once even inside a transaction. An empty one is ignored. */
 function writeText(draft: Draft, segment: "ringtone" | "cannedMessages", text: string): void {
   const isCanned = segment === "cannedMessages";
-  if (text === "" || text === draft.ram[segment] || (isCanned && draft.device.build.noCannedMessages)) return;
+  const { build, flash } = draft.device;
+  // Modules start at boot, so a mode or role that has only been staged has neither stopped nor started one.
+  const isTaken = isCanned ? hasCannedMessages(build, flash) : !isBareRepeater(build, flash);
+  if (text === "" || text === draft.ram[segment] || !isTaken) return;
   draft.ram[segment] = text;
   draft.store([segment]);
-  if (isCanned) draft.force(draft.ram.modules.cannedMessage, { enabled: true }, "as there are canned messages");
+  if (isCanned && draft.has("cannedEnablesItself"))
+    draft.force(draft.ram.modules.cannedMessage, { enabled: true }, "as there are canned messages");
 }
 
 function changeNodes(draft: Draft, request: AdminRequest): boolean {
@@ -54,7 +59,7 @@ function changeNodes(draft: Draft, request: AdminRequest): boolean {
       );
       return true;
     case "setIgnoredNode":
-      changePeer(draft, request.value, ignorePeer);
+      changePeer(draft, request.value, (peer) => ignorePeer(draft, peer));
       return true;
     case "removeIgnoredNode":
       changePeer(draft, request.value, (peer) => Object.assign(peer, { isIgnored: false }));

@@ -1,13 +1,16 @@
-import { fieldOf, fieldsOf } from "../firmware/fields.ts";
+import { boot, deviceWith } from "../firmware/boot.ts";
+import { FIELDS, fieldOf, fieldsOf } from "../firmware/fields.ts";
 import { derivePublicKey } from "../firmware/identity.ts";
-import type { Live } from "../firmware/live.ts";
-import { FIXED_POSITION, NOTIFICATIONS_ENABLED, PRIVATE_KEY } from "../firmware/paths.ts";
+import { BEYOND_HANDSHAKE, type Live } from "../firmware/live.ts";
+import { isBareRepeater, runsColorInterface } from "../firmware/modules.ts";
+import { CANNED_ENABLED, FIXED_POSITION, NOTIFICATIONS_ENABLED, PRIVATE_KEY } from "../firmware/paths.ts";
 import { formatValue } from "../firmware/present.ts";
 import { ChannelRole } from "../firmware/protobufs.ts";
 import { GENERATED_KEY } from "../firmware/rehearse.ts";
 import { blankSettings, CHANNEL_SLOTS, copySettings, type Settings } from "../firmware/settings.ts";
 import { outOfSync } from "../firmware/units.ts";
 import { type Desired, sameValue, type Value } from "../firmware/values.ts";
+import { has } from "../firmware/version.ts";
 import type { Circumstances } from "./plan.ts";
 
 /** Declared values fitted to one radio: less what it has no place for, plus what follows from them. */
@@ -23,22 +26,30 @@ const BLANK = blankSettings();
 
 export function fitToRadio(declared: Desired, live: Live, circumstances: Circumstances): Fit {
   const fit: Fit = { desired: new Map(declared), implied: new Map(), notes: [] };
-  const skip = (path: string, why: string): void => {
-    if (fit.desired.delete(path)) fit.notes.push(`${path} is skipped: ${why}.`);
-  };
-  if (live.build.noCannedMessages) skip("canned_messages", "this radio has no canned message module");
-  if (
-    !(
-      declared.get(NOTIFICATIONS_ENABLED) ??
-      (live.unread.has(NOTIFICATIONS_ENABLED) || fieldOf(NOTIFICATIONS_ENABLED).read(live.settings))
-    )
-  ) {
-    skip("ringtone", `a radio loads it only with ${NOTIFICATIONS_ENABLED}: true`);
-  }
+  skipHomelessTexts(fit, live);
   setAsideUnreadable(fit, live, circumstances);
   for (const slot of SLOTS) followChannel(fit, slot, live.settings);
   keepAdminsFavoured(fit, live.settings, circumstances);
   return fit;
+}
+
+/** The canned messages and the ringtone belong to modules that a radio may lack, or may not start. */
+function skipHomelessTexts({ desired, notes }: Fit, { build, settings, unread }: Live): void {
+  const skip = (path: string, why: string): void => {
+    if (desired.delete(path)) notes.push(`${path} is skipped: ${why}.`);
+  };
+  const willBeOn = (path: string): boolean =>
+    Boolean(desired.get(path) ?? (unread.has(path) || fieldOf(path).read(settings)));
+  if (runsColorInterface(build, settings))
+    skip("canned_messages", "the COLOR display mode has no canned message module");
+  if (isBareRepeater(build, settings)) {
+    for (const path of ["canned_messages", "ringtone"]) skip(path, "a REPEATER does not start its module");
+  }
+  if (build.noCannedMessages) skip("canned_messages", "this radio has no canned message module");
+  if (!has(build.version, "cannedAlwaysLoaded") && !willBeOn(CANNED_ENABLED)) {
+    skip("canned_messages", `this firmware loads them only with ${CANNED_ENABLED}: true`);
+  }
+  if (!willBeOn(NOTIFICATIONS_ENABLED)) skip("ringtone", `a radio loads it only with ${NOTIFICATIONS_ENABLED}: true`);
 }
 
 /** A value that cannot be read is no drift, or it would be drift for ever. It is written when its unit is. */
@@ -105,12 +116,24 @@ function keepAdminsFavoured({ desired }: Fit, { peers, config }: Settings, { dep
 }
 
 /** The settings with unread values that are to be written made to differ, so that the rehearsal writes them. */
-export function withUnreadBlank({ settings, unread }: Live, desired: Desired): Settings {
-  const next = copySettings(settings);
+export function withUnreadBlank(live: Live, desired: Desired): Settings {
+  const { unread } = live;
+  const next = withGuessesBooted(live);
   for (const path of desired.keys()) if (unread.has(path)) fieldOf(path).write(next, fieldOf(path).read(BLANK));
   // A key that the radio withholds is there all the same.
   if (unread.has(PRIVATE_KEY) && !desired.has(PRIVATE_KEY)) {
     Object.assign(next.config.security, { privateKey: GENERATED_KEY, publicKey: derivePublicKey(GENERATED_KEY) });
+  }
+  return next;
+}
+
+/** Over the air most values are guesses. The radio's last boot has corrected the real ones, so the next will not. */
+function withGuessesBooted({ build, settings, unread }: Live): Settings {
+  const next = copySettings(settings);
+  if (unread.size <= BEYOND_HANDSHAKE.length) return next;
+  const booted = boot(deviceWith(build, settings), () => GENERATED_KEY).device.ram;
+  for (const field of FIELDS.filter(({ path }) => unread.has(path))) {
+    if (!sameValue(field.read(booted), field.read(next))) field.write(next, field.read(booted));
   }
   return next;
 }

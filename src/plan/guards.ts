@@ -1,10 +1,12 @@
 import { fieldOf } from "../firmware/fields.ts";
 import { isSame } from "../firmware/in-sync.ts";
 import type { Live } from "../firmware/live.ts";
+import { pinsInUse, runsColorInterface } from "../firmware/modules.ts";
 import { ADMIN_KEYS, IS_MANAGED, PRIVATE_KEY } from "../firmware/paths.ts";
-import { DisplayMode } from "../firmware/protobufs.ts";
+import { DisplayMode, HardwareModel, Region } from "../firmware/protobufs.ts";
 import type { Settings } from "../firmware/settings.ts";
 import { sameValue } from "../firmware/values.ts";
+import { runsWifi, sleepsAsRouter } from "./board-notes.ts";
 import type { Circumstances } from "./plan.ts";
 
 /** A change that can take away the means of changing it back. */
@@ -28,8 +30,7 @@ type Guard = { paths: string[]; actsAtOnce?: boolean; refusal: string; applies(s
 const network = (...names: string[]): string[] => names.map((name) => `config.network.${name}`);
 const STATIC_ADDRESS = network("ipv4_config.ip", "ipv4_config.gateway", "ipv4_config.subnet");
 
-const isNetworked = ({ link }: Situation): boolean => link === "tcp" || link === "http" || link === "https";
-const runsWifi = ({ config }: Settings): boolean => config.network.wifiEnabled && config.network.wifiSsid !== "";
+const isNetworked = ({ link }: Circumstances): boolean => link === "tcp" || link === "http" || link === "https";
 const hasAdmin = ({ config }: Settings, key?: Uint8Array): boolean =>
   config.security.adminKey.some((admin) => sameValue(admin, key));
 
@@ -73,6 +74,18 @@ const GUARDS: readonly Guard[] = [
     applies: (s) => s.link === "ble" && s.live.metadata.hasWifi && runsWifi(s.after) && !runsWifi(s.before),
   },
   {
+    paths: ["config.device.role"],
+    refusal:
+      "It makes a router of an ESP32, which then sleeps and wakes without Bluetooth, by which this radio is reached.",
+    applies: (s) => s.link === "ble" && sleepsAsRouter(s.live, s.after) && !sleepsAsRouter(s.live, s.before),
+  },
+  {
+    paths: ["config.display.displaymode"],
+    refusal: "The COLOR display mode starts no TCP or HTTP server, and this radio is reached over the network.",
+    applies: ({ live: { build }, ...s }) =>
+      isNetworked(s) && runsColorInterface(build, s.after) && !runsColorInterface(build, s.before),
+  },
+  {
     paths: ["config.security.serial_enabled"],
     actsAtOnce: true,
     refusal: "It switches off the serial console, by which this radio is reached.",
@@ -105,6 +118,27 @@ const GUARDS: readonly Guard[] = [
     actsAtOnce: true,
     refusal: "It stops the transmitter of a node that is reached over the air, which could then never answer.",
     applies: (s) => s.link === "mesh" && !s.after.config.lora.txEnabled,
+  },
+  {
+    paths: ["config.lora.region"],
+    actsAtOnce: true,
+    refusal: "It takes the region from a node that is reached over the air, which then stops transmitting.",
+    applies: (s) => s.link === "mesh" && s.after.config.lora.region === Region.UNSET && s.changes("config.lora.region"),
+  },
+  {
+    paths: ["config.lora.region"],
+    refusal: "Without a 2.4 GHz modem, a node that is given LORA_24 is left with no region, and stops transmitting.",
+    applies: (s) =>
+      s.link === "mesh" && s.after.config.lora.region === Region.LORA_24 && s.changes("config.lora.region"),
+  },
+  {
+    // No path is held back for it: most often the pin is right, and the link stays.
+    paths: [],
+    refusal:
+      "It puts a new GPIO pin to use. The Linux daemon no longer starts with a pin above those in its config.yaml, and a board may have its modem there.",
+    applies: (s) =>
+      (s.link === "mesh" || s.live.metadata.hwModel === HardwareModel.PORTDUINO) &&
+      pinsInUse(s.after).some((pin) => !pinsInUse(s.before).includes(pin)),
   },
   {
     paths: ["owner.is_licensed"],

@@ -8,7 +8,7 @@ import { Region } from "../firmware/protobufs.ts";
 import type { Rehearsal } from "../firmware/rehearse.ts";
 import type { Settings } from "../firmware/settings.ts";
 import { type Desired, sameValue } from "../firmware/values.ts";
-import { formatVersion, NEWEST_VERSION } from "../firmware/version.ts";
+import { formatVersion, has, NEWEST_VERSION } from "../firmware/version.ts";
 import { countReboots, type Round } from "./plan.ts";
 
 /** What somebody should know about a plan, though it changes nothing in it. */
@@ -24,7 +24,7 @@ export function listNotes(
   const notes: string[] = [];
   if (version > NEWEST_VERSION) {
     notes.push(
-      `Firmware ${formatVersion(version)} is newer than fleet knows, so this plan follows the rules of ${formatVersion(NEWEST_VERSION)}. Apply still reads everything back.`,
+      `Firmware ${formatVersion(version)} is newer than fleet knows, so this plan follows the rules of ${formatVersion(NEWEST_VERSION)}${has(version, "loraChecked") ? " and what is known of 2.8" : ""}. Apply still reads everything back.`,
     );
   }
   for (const { mode, writes } of rounds.length > 1 ? rounds : []) {

@@ -2,11 +2,13 @@ import { boot, deviceWith } from "../firmware/boot.ts";
 import { fieldOf } from "../firmware/fields.ts";
 import { findFaults } from "../firmware/keepable.ts";
 import type { Live } from "../firmware/live.ts";
-import { NOTIFICATIONS_ENABLED } from "../firmware/paths.ts";
+import { CANNED_ENABLED, NOTIFICATIONS_ENABLED } from "../firmware/paths.ts";
 import { GENERATED_KEY, recordOutcome } from "../firmware/rehearse.ts";
 import { copySettings } from "../firmware/settings.ts";
+import { outOfSync } from "../firmware/units.ts";
 import { type Desired, sameValue } from "../firmware/values.ts";
-import { RULE_CHANGES, type Version } from "../firmware/version.ts";
+import { has, RULE_CHANGES, type Version } from "../firmware/version.ts";
+import { listBoardNotes } from "./board-notes.ts";
 import { listChanges } from "./changes.ts";
 import { fitToRadio, withUnreadBlank } from "./fit.ts";
 import { findHazards } from "./guards.ts";
@@ -42,6 +44,8 @@ export function planNode(declared: Desired, live: Live, circumstances: Circumsta
   const stoppedEarly = reached && findFaults(restarted, reached);
   const faults = stoppedEarly?.size ? stoppedEarly : findFaults(restarted, desired);
   if (live.unread.has(NOTIFICATIONS_ENABLED)) faults.delete("ringtone");
+  if (live.unread.has(CANNED_ENABLED) && !has(live.build.version, "cannedAlwaysLoaded"))
+    faults.delete("canned_messages");
 
   const isShut = live.settings.config.security.isManaged && circumstances.link !== "mesh" && rounds.length > 0;
   return {
@@ -50,7 +54,11 @@ export function planNode(declared: Desired, live: Live, circumstances: Circumsta
     expected,
     rounds,
     changes,
-    notes: [...fit.notes, ...listNotes(live, desired, rounds, expected, restarted)],
+    notes: [
+      ...fit.notes,
+      ...listNotes(live, desired, rounds, expected, restarted),
+      ...listBoardNotes(live, rounds, expected),
+    ],
     errors: [...faults.values(), ...(isShut ? [MANAGED] : [])],
     lockouts: rounds.length > 0 ? hazards.flatMap(({ refusal }) => refusal ?? []) : [],
   };
@@ -76,11 +84,12 @@ const LEAKS_FROM_ROLE = ["config.power.ls_secs", "owner.is_unmessagable"];
 
 /** The paths that the handshake does not give truly, and that a plan for these values depends on. */
 export function pathsToRead(desired: Desired, live: Live): string[] {
-  const units = new Set([...desired.keys()].map((path) => fieldOf(path).unit));
   const role = desired.get("config.device.role");
   const changesRole = role !== undefined && role !== live.settings.config.device.role;
+  const isWritten = (path: string): boolean =>
+    outOfSync(fieldOf(path).unit, desired, live.settings, live.build.version).length > 0;
   return [...live.unread].filter(
-    (path) => units.has(fieldOf(path).unit) || (changesRole && LEAKS_FROM_ROLE.includes(path)),
+    (path) => desired.has(path) || isWritten(path) || (changesRole && LEAKS_FROM_ROLE.includes(path)),
   );
 }
 

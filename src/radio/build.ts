@@ -6,14 +6,15 @@ import { FleetError } from "../support/errors.ts";
 import { quote } from "../support/text.ts";
 
 /** What a radio is, from what it says of itself. */
-export function buildOf(nodeNumber: number, metadata: DeviceMetadata, settings: Settings): Build {
+export function buildOf(nodeNumber: number, metadata: DeviceMetadata, settings: Settings, pioEnv?: string): Build {
   return {
     version: supportedVersion(metadata.firmwareVersion),
     nodeNumber,
     noCannedMessages: (metadata.excludedModules & ExcludedModules.CANNEDMSG_CONFIG) !== 0,
     noNetwork: !metadata.hasWifi && !metadata.hasEthernet,
-    // Any other radio has left this mode by the time it can be asked.
-    colorScreen: settings.config.display.displaymode === DisplayMode.COLOR,
+    // Any other radio has left this mode by the time it can be asked. Builds that have it are named for their screen.
+    colorScreen: settings.config.display.displaymode === DisplayMode.COLOR || /-tft\b/.test(pioEnv ?? ""),
+    pioEnv,
   };
 }
 

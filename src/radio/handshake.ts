@@ -90,7 +90,7 @@ function assemble(frames: readonly Frame[], withPeers: boolean): Live | undefine
     location: self.position ?? settings.location,
     peers: [...nodes.values()],
   });
-  const build = { ...buildOf(nodeNumber, metadata, settings), pioEnv: info.pioEnv || undefined };
+  const build = buildOf(nodeNumber, metadata, settings, info.pioEnv || undefined);
   const unread = new Set(BEYOND_HANDSHAKE.filter((path) => !withPeers || (path !== "favorites" && path !== "ignored")));
   return { build, metadata, settings, self, unread };
 }

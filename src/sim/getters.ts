@@ -1,5 +1,6 @@
 import type { MessageInitShape } from "@bufbuild/protobuf";
 import type { Device } from "../firmware/device.ts";
+import { hasCannedMessages, isBareRepeater } from "../firmware/modules.ts";
 import { type AdminMessageSchema, type AdminRequest, RoutingError } from "../firmware/protobufs.ts";
 import { CONFIG_SECTIONS, MODULE_SECTIONS, wrapConfig, wrapModule } from "../firmware/settings.ts";
 import { has } from "../firmware/version.ts";
@@ -15,7 +16,7 @@ export function isGetter(request: AdminRequest): boolean {
 
 /** A getter's data, or the routing code that the radio gives in its place. */
 export function answerGetter(device: Device, request: AdminRequest): Answer | RoutingError {
-  const { ram, build } = device;
+  const { ram, flash, build } = device;
   switch (request.case) {
     case "getOwnerRequest":
       return { case: "getOwnerResponse", value: ram.owner };
@@ -39,9 +40,10 @@ export function answerGetter(device: Device, request: AdminRequest): Answer | Ro
       return value ? { case: "getChannelResponse", value } : RoutingError.BAD_REQUEST;
     }
     case "getCannedMessageModuleMessagesRequest":
-      if (build.noCannedMessages) return RoutingError.NONE;
+      if (!hasCannedMessages(build, flash)) return RoutingError.NONE;
       return { case: "getCannedMessageModuleMessagesResponse", value: ram.cannedMessages };
     case "getRingtoneRequest":
+      if (isBareRepeater(build, flash)) return RoutingError.NONE;
       return { case: "getRingtoneResponse", value: ram.ringtone };
     case "getDeviceMetadataRequest":
       return { case: "getDeviceMetadataResponse", value: metadataOf(device) };

@@ -7,6 +7,7 @@ import {
   type DeviceMetrics,
   ExcludedModules,
   type FromRadioSchema,
+  HardwareModel,
 } from "../firmware/protobufs.ts";
 import { DAY, isRouter } from "../firmware/roles.ts";
 import { CONFIG_SECTIONS, copySettings, MODULE_SECTIONS, wrapConfig, wrapModule } from "../firmware/settings.ts";
@@ -24,6 +25,7 @@ export function metadataOf({ build, ram }: Device): DeviceMetadata {
     firmwareVersion: `${formatVersion(build.version)}.${build.version === NEWEST_VERSION ? "54e0d8d" : "0000000"}`,
     deviceStateVersion: 24,
     hasWifi: !build.noNetwork,
+    hasBluetooth: ram.owner.hwModel !== HardwareModel.PORTDUINO,
     hasPKC: true,
     role: ram.config.device.role,
     positionFlags: ram.config.position.positionFlags,

@@ -18,6 +18,11 @@ const TRANSMITTER_OFF = 34;
 export function send(router: Router, outgoing: Outgoing): number {
   const { radio, retries } = router;
   const { to, id, wantAck, insistsOnPki } = outgoing;
+  // Between a factory reset and its restart there is no channel to send on, and the firmware dies in the attempt.
+  if (radio.device.flash.channels.length === 0) {
+    radio.crash();
+    return RoutingError.NO_CHANNEL;
+  }
   // A node is spoken to on the channel on which it introduced itself.
   const channel = outgoing.channel || (insistsOnPki ? 0 : (peerOf(radio, to)?.channel ?? 0));
   const packet = { ...outgoing, channel, data: withPrecision(radio, outgoing.data, channel) };

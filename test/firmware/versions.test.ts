@@ -3,8 +3,17 @@ import { create } from "@bufbuild/protobuf";
 import { boot, freshDevice } from "../../src/firmware/boot.ts";
 import { derivePublicKey, generatePrivateKey, nodeNumberOf } from "../../src/firmware/identity.ts";
 import { formatNodeId } from "../../src/firmware/node-id.ts";
-import { DisplayMode, RebroadcastMode, Region, Role, SharedContactSchema } from "../../src/firmware/protobufs.ts";
+import {
+  ChannelSchema,
+  DisplayMode,
+  Preset,
+  RebroadcastMode,
+  Region,
+  Role,
+  SharedContactSchema,
+} from "../../src/firmware/protobufs.ts";
 import { wrapConfig, wrapModule } from "../../src/firmware/settings.ts";
+import { tuningOf } from "../../src/firmware/tuning.ts";
 import { parseVersion } from "../../src/firmware/version.ts";
 import { applyWrite } from "../../src/firmware/write.ts";
 
@@ -38,6 +47,7 @@ function after(version, steps) {
 
 describe("what 2.5.20, 2.6.11, 2.7.15 and 2.7.26 each do", () => {
   const contact = request("addContact", create(SharedContactSchema, { nodeNum: 5, user: {} }));
+  const canned = request("setCannedMessageModuleMessages", "Help");
   test.each([
     ["key bytes before a region", [], (it) => it.config.security.privateKey.length, [32, 0, 0, 0]],
     ["factory position interval", [], (it) => it.config.position.positionBroadcastSecs, [900, 900, 900, 3600]],
@@ -62,6 +72,14 @@ describe("what 2.5.20, 2.6.11, 2.7.15 and 2.7.26 each do", () => {
       (it) => it.reboots,
       [true, true, false, false],
     ],
+    ["factory canned messages", [], (it) => it.cannedMessages !== "", [false, false, true, true]],
+    [
+      "canned messages enable their module",
+      [canned, BOOT],
+      (it) => it.modules.cannedMessage.enabled,
+      [false, false, true, true],
+    ],
+    ["canned messages after a boot", [canned, BOOT], (it) => it.cannedMessages, ["", "", "Help", "Help"]],
     ["a blank name is refused", [owner({ longName: " " })], (it) => it.reply !== 0, [false, false, true, true]],
     ["contacts", [contact], (it) => it.peers.length, [0, 1, 1, 1]],
     [
@@ -121,6 +139,81 @@ describe("what 2.5.20, 2.6.11, 2.7.15 and 2.7.26 each do", () => {
     ],
   ])("%s", (_, steps, view, expected) => {
     expect(["2.5.20", "2.6.11", "2.7.15", "2.7.26"].map((version) => view(after(version, steps)))).toEqual(expected);
+  });
+});
+
+describe("what 2.7.26 and 2.8 each do", () => {
+  const lora = (changes) => config("lora", changes);
+  const channel = (psk) =>
+    request(
+      "setChannel",
+      create(ChannelSchema, { role: 1, settings: { psk, moduleSettings: { positionPrecision: 32 } } }),
+    );
+  const precision = (it) => it.channels[0].settings.moduleSettings.positionPrecision;
+  const region = (it) => Region[it.config.lora.region];
+  const contact = create(SharedContactSchema, { nodeNum: 5, user: { publicKey: KEY } });
+  const { EU_868, UA_868, UA_433, UNSET } = Region;
+  test.each([
+    [
+      "a later region with a duty cycle",
+      [US, lora({ region: EU_868 })],
+      (it) => it.config.lora.ignoreMqtt,
+      [false, true],
+    ],
+    ["transmitting without a region", [US, lora({ region: UNSET })], (it) => it.config.lora.txEnabled, [true, false]],
+    [
+      "a longer root with the first region",
+      [module("mqtt", { root: "msh/mine" }), US],
+      (it) => it.modules.mqtt.root,
+      ["msh/mine", "msh/US"],
+    ],
+    ["a new region that lacks the slot", [US, lora({ region: EU_868, channelNum: 20 })], region, ["EU_868", "US"]],
+    [
+      "a new region that lacks the preset",
+      [US, lora({ region: EU_868, modemPreset: Preset.SHORT_TURBO })],
+      region,
+      ["EU_868", "US"],
+    ],
+    ["UA_868", [US, lora({ region: UA_868 })], region, ["UA_868", "US"]],
+    ["a slot past the last", [US, lora({ channelNum: 200 })], (it) => it.config.lora.channelNum, [200, 20]],
+    [
+      "a preset without a region",
+      [lora({ modemPreset: Preset.SHORT_FAST })],
+      (it) => Preset[it.config.lora.modemPreset],
+      ["SHORT_FAST", "LONG_FAST"],
+    ],
+    [
+      "no preset and no bandwidth",
+      [US, lora({ usePreset: false, bandwidth: 0 })],
+      (it) => it.crashed ?? it.config.lora.bandwidth,
+      [true, 250],
+    ],
+    ["the preset's bandwidth after a boot", [US, BOOT], (it) => it.config.lora.bandwidth, [250, 0]],
+    ["slots in 1.7 MHz", [lora({ region: UA_433 })], (it) => tuningOf(it, it.device.build.version).slots, [6, 7]],
+    [
+      "coding rate 5 under LONG_SLOW",
+      [US, lora({ modemPreset: Preset.LONG_SLOW })],
+      (it) => tuningOf(it, it.device.build.version).modem.codingRate,
+      [5, 8],
+    ],
+    [
+      "a name of 26 bytes",
+      [owner({ longName: `${"x".repeat(22)}🏔` })],
+      (it) => it.owner.longName.slice(22),
+      ["🏔", "??"],
+    ],
+    ["factory precision", [], precision, [13, 0]],
+    ["exact positions on the default key", [channel(Uint8Array.of(1))], precision, [32, 15]],
+    ["on that key spelt out", [channel(Buffer.from("1PG7OiApB1nwvP+rz05pAQ==", "base64"))], precision, [32, 15]],
+    ["on a private key", [channel(KEY)], precision, [32, 32]],
+    [
+      "an ignored node's key",
+      [request("addContact", contact), request("setIgnoredNode", 5)],
+      (it) => it.peers[0].user.publicKey.length,
+      [0, 32],
+    ],
+  ])("%s", (_, steps, view, expected) => {
+    expect(["2.7.26", "2.8.0"].map((version) => view(after(version, steps)))).toEqual(expected);
   });
 });
 

@@ -1,7 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { fromBinary } from "@bufbuild/protobuf";
-import { ToRadioSchema } from "../../src/firmware/protobufs.ts";
+import { Role, ToRadioSchema } from "../../src/firmware/protobufs.ts";
 import { oneRadio, valueOn } from "../helpers/bench.ts";
+import { meshBench, nodeIn } from "../helpers/mesh-bench.ts";
 import { ROUTER } from "../helpers/scenarios.ts";
 
 const key = (fill) => Buffer.alloc(16, fill).toString("base64");
@@ -142,4 +143,20 @@ describe("over Bluetooth", () => {
       reboots: 1,
     });
   });
+});
+
+test("a radio whose declared names are in sync is asked for nothing beyond the handshake", async () => {
+  const { radio, plan } = oneRadio();
+  expect((await plan({ owner: { short_name: "3301" } })).status).toBe("in-sync");
+  expect(radio.stats.adminMessages).toBe(0);
+});
+
+test("over the air, what the last boot did to an unread value is no change", async () => {
+  const configure = ({ config }) => Object.assign(config.device, { role: Role.ROUTER });
+  const { plan, manifest } = meshBench({ rings: [1], radio: { gw: { configure: undefined }, a0: { configure } } });
+  const config = { device: { role: "ROUTER" }, lora: { tx_power: 20 } };
+  const report = await plan(manifest({ profile: { channels: undefined }, nodes: { a0: { config } } }));
+  const paths = nodeIn(report, "a0").changes.map(({ path }) => path);
+  expect(paths.filter((path) => !path.startsWith("config.lora."))).toEqual([]);
+  expect(paths).toContain("config.lora.tx_power");
 });

@@ -171,6 +171,21 @@ describe("a fault of the target meets a remote write", () => {
   });
 });
 
+test("a node with no canned message module acknowledges their getter, and never answers", async () => {
+  const { client, target } = await administered([{}, { noCannedMessages: true }]);
+  const { verdicts, value } = await client.admin(target, {
+    case: "getCannedMessageModuleMessagesRequest",
+    value: true,
+  });
+  expect([verdicts, value]).toEqual([["NONE"], undefined]);
+});
+
+test("a factory reset over the air is saved, and the acknowledgement crashes the node", async () => {
+  const { client, target } = await administered([{}, { name: "Ridge" }]);
+  await client.admin(target, { case: "factoryResetConfig", value: 1 });
+  expect([target.stats.crashes, target.device.ram.owner.longName]).toEqual([1, "Meshtastic 3302"]);
+});
+
 describe("firmware 2.8", () => {
   const configure = ({ config }) => Object.assign(config.network, { wifiPsk: "hunter22" });
   const get = async (client, target, kind, value) => (await client.admin(target, { case: kind, value })).value;
