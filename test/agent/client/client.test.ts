@@ -2,7 +2,7 @@ import { expect, test } from "bun:test";
 import { mkdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { API_SOCKET, findAgentClient } from "../../../src/agent/client/find.ts";
-import { clientOf, startDirectClient } from "../../../src/agent/client/in-process.ts";
+import { clientOf } from "../../../src/agent/client/in-process.ts";
 import { agentFolder } from "../../../src/agent/folders.ts";
 import { HISTORY_SERVICES } from "../../../src/agent/history/services.ts";
 import { startAlone } from "../../../src/agent/start-alone.ts";
@@ -71,7 +71,8 @@ test("among several agents one must be named, and what a dead one left is passed
 test("a direct client reaches a radio with no manifest, also from a deep state folder, and lets go of it", async () => {
   const { radio, url } = await radioOnPort();
   const stateFolder = join(folderWith(), "deep".repeat(40));
-  const client = await startDirectClient({ address: parseAddress(url), stateFolder });
+  const agent = await startAlone({ address: parseAddress(url), stateFolder });
+  const client = clientOf(agent, () => agent.stop());
   await eventually(async () => (await client.get("/api/health")).connected);
   expect((await (await findAgentClient(stateFolder)).get("/api/radio")).node.id).toBe("!11223301");
   await client.close();
