@@ -21,16 +21,21 @@ export function parseCommandLine(
   const { tokens } = parseArgs({ args: [...argv], options, strict: false, allowPositionals: true, tokens: true });
   const given = new Map<string, (string | number | boolean)[]>();
   const args: string[] = [];
-  for (const token of tokens) {
+  for (const [at, token] of tokens.entries()) {
     if (token.kind === "positional") args.push(token.value);
     if (token.kind !== "option") continue;
+    // A negative number comes as one short flag for each of its characters.
+    const word = argv[token.index] ?? "";
+    if (/^-\.?\d/.test(word)) {
+      if (tokens[at - 1]?.index !== token.index) args.push(word);
+      continue;
+    }
     const flag = Object.hasOwn(flags, token.name) ? flags[token.name] : undefined;
-    const hint = /^-\d/.test(token.rawName)
-      ? " Put -- before a negative number."
-      : didYouMean(
-          token.name,
-          Object.keys(flags).map((key) => `--${key}`),
-        );
+    const hint = didYouMean(
+      token.name,
+      Object.keys(flags).map((key) => `--${key}`),
+    );
+
     if (!flag) return refuse(`Unknown flag ${quote(token.rawName)}.${hint}`);
     if (given.has(token.name) && !flag.multiple && flag.type !== "boolean") refuse(`--${token.name} is given twice.`);
     const isNextFlag = !token.inlineValue && token.value?.startsWith("--");

@@ -8,6 +8,7 @@ import { checkSettings } from "./check-settings.ts";
 import { readManifests, type SourceFile } from "./files.ts";
 import type { Fleet } from "./fleet.ts";
 import { readLayer } from "./layer.ts";
+import { refuseMisplaced } from "./locate.ts";
 import { mergeLayers, profileOrder } from "./merge.ts";
 import { readNode, readNodeNumber } from "./node.ts";
 import { normalize } from "./normalize.ts";
@@ -26,6 +27,7 @@ type Definitions = Map<string, { tree: TreeMap; origin: Origin }>;
 
 /** Reads and checks a manifest file or folder. Needs no radio and no secret. */
 export function validateFleet(path: string): Validation {
+  refuseMisplaced(path);
   return validateSources(path, readManifests(path));
 }
 

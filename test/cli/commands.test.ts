@@ -22,6 +22,14 @@ test.each([
   expect(await fleet(line.split(" "))).toMatchObject({ code: 1, out: "", err: expect.stringContaining(message) });
 });
 
+test("a negative number is an argument or a flag's value", () => {
+  const command = { args: "[WORD…]", flags: { power: { type: "integer", range: [-9, 9] } } };
+  expect(parseCommandLine("fleet", command, ["-7.98", "--power", "-5", "-.5", "x"])).toEqual({
+    args: ["-7.98", "-.5", "x"],
+    flags: { power: -5 },
+  });
+});
+
 async function* commandsOf(name, menu) {
   for (const [word, { load }] of Object.entries(menu.commands)) {
     const entry = (await load()).default;
