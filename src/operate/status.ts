@@ -6,16 +6,14 @@ import { fileNameOf } from "../apply/state.ts";
 import { blankReport, type Target } from "../apply/target.ts";
 import type { Live } from "../firmware/live.ts";
 import { HardwareModel, type NodeInfo } from "../firmware/protobufs.ts";
-import type { Value } from "../firmware/values.ts";
 import { formatVersion } from "../firmware/version.ts";
 import { isInRange } from "../manifest/firmware-range.ts";
-import { type Declared, type NodeSpec, routeOf } from "../manifest/fleet.ts";
-import { describeSecret } from "../manifest/secrets.ts";
+import { type NodeSpec, routeOf } from "../manifest/fleet.ts";
 import { failureOf } from "../support/errors.ts";
 import { listNames } from "../support/text.ts";
-import { tryResolve } from "./declared.ts";
 import { type Figures, figuresOf, figuresOverTheAir, timeOf } from "./figures.ts";
 import { nameIn } from "./info.ts";
+import { withReadableSecrets } from "./readable-secrets.ts";
 
 export interface NodeStatus {
   name: string;
@@ -80,29 +78,6 @@ export async function fleetStatus(
   };
   const warning = `Cannot use ${listNames([...unread], 5)}, so what depends on that is not compared. fleet plan says why.`;
   return { nodes: nodes.map(withHearsay), warnings: unread.size > 0 ? [warning] : [] };
-}
-
-/** Whoever may not read the secrets may still ask which nodes are up. */
-async function withReadableSecrets(
-  context: Context,
-  nodes: readonly NodeSpec[],
-): Promise<{ specs: NodeSpec[]; incomplete: Set<string>; unread: Set<string> }> {
-  const known = new Map<Declared, Value | undefined>();
-  const result = { specs: [] as NodeSpec[], incomplete: new Set<string>(), unread: new Set<string>() };
-  for (const node of nodes) {
-    const values = new Map(node.values);
-    for (const [path, declared] of node.address || node.via ? node.values : []) {
-      if (!declared.secret) continue;
-      if (!known.has(declared)) known.set(declared, await tryResolve(context, node, path, declared));
-      const value = known.get(declared);
-      values.set(path, { origin: declared.origin, value });
-      if (value !== undefined) continue;
-      result.incomplete.add(node.name);
-      result.unread.add(describeSecret(declared.secret));
-    }
-    result.specs.push({ ...node, values });
-  }
-  return result;
 }
 
 function blankStatus(node: NodeSpec): NodeStatus {

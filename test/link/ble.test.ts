@@ -163,7 +163,7 @@ describeWith(["dbus-daemon"], "through BlueZ", () => {
       expect(noble._bindings.emit(event, "f0f51111aa01", "6ba1", "2c55", null)).toBe(false);
   });
 
-  // The radio hangs up before it confirms the write, which here takes 30 ms.
+  // The radio hangs up before it confirms the write, which here takes 10 ms.
   test.each([
     ["a write without a reboot", "config: { device: { tzdef: UTC0 } }", 0, "2.7.26"],
     ["a commit, and a new name", "owner: { short_name: BASE }", 1, "2.7.26"],
@@ -171,7 +171,7 @@ describeWith(["dbus-daemon"], "through BlueZ", () => {
     ["a region, then both modules", `${LORA}, module_config: { ${MQTT}, ${SERIAL} }`, 3, "2.7.26"],
     ["the same before 2.7.4", `${LORA}, module_config: { ${MQTT}, ${SERIAL} }`, 1, "2.6.11"],
   ])("%s takes the reboots that were planned", async (_, settings, reboots, version) => {
-    const { url, radio } = await radioOnBle({ writeMs: 30, version: parseVersion(version) });
+    const { url, radio } = await radioOnBle({ writeMs: 10, version: parseVersion(version) });
     const folder = manifestWith(`nodes: { one: { connect: ${url}, ${settings} } }`);
     const run = async (...words) => (await fleet([...words, "-f", folder, "--format", "json"])).json().nodes[0];
     expect(await run("plan")).toMatchObject({ status: "changes", reboots });

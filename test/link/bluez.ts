@@ -8,7 +8,7 @@ import { newRadio } from "./usb-bus.ts";
 const ADAPTER = "/org/bluez/hci0";
 const SERVICE = "6ba1b218-15a8-461f-9fa8-5dcae273eafd";
 const NO_PIN = 2;
-const ADVERTISING_MS = 20;
+const ADVERTISING_MS = 8;
 
 function fail(name, text) {
   throw new dbus.DBusError(`org.bluez.Error.${name}`, text);

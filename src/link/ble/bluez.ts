@@ -1,7 +1,7 @@
 // noble's D-Bus binding, mended where it does not hold up against BlueZ. This leans on the inside of the pinned version.
 import type { EventEmitter } from "node:events";
 import type { Noble } from "@stoprocent/noble";
-import type { MessageBus, Variant } from "dbus-next";
+import type { MessageBus, ProxyObject, Variant } from "dbus-next";
 import { messageOf, systemCodeOf } from "../../support/errors.ts";
 import type { Adapter } from "./adapter.ts";
 
@@ -23,6 +23,7 @@ interface Bindings extends EventEmitter {
 
 const SYSTEM_BUS = "unix:path=/var/run/dbus/system_bus_socket";
 const ADAPTER = "org.bluez.Adapter1";
+const CHARACTERISTIC = "org.bluez.GattCharacteristic1";
 const DEVICE = "org.bluez.Device1";
 
 /** A new connection to BlueZ each time: noble's picture of a device goes stale once it has been connected. */
@@ -44,6 +45,7 @@ export function startBlueZ(nobleOn: (bindings: EventEmitter) => Noble, onFailure
   // noble waits for a signal, which a BlueZ that has stopped does not send.
   const disconnect = bindings._disconnect.bind(bindings);
   bindings._disconnect = (id) => disconnect(id).then(() => bindings._onDeviceDisconnected(id, "local"));
+  rememberCharacteristics(bindings._bus);
   const noble = nobleOn(bindings);
   // Calls on a bus that has gone are never answered. This makes noble fail them.
   bindings._bus._connection?.stream.once("close", () => bindings.emit("stateChange", "resetting"));
@@ -59,6 +61,17 @@ export function startBlueZ(nobleOn: (bindings: EventEmitter) => Noble, onFailure
       }
     },
     close: () => noble.stop(),
+  };
+}
+
+/** noble has BlueZ describe a characteristic in XML before every read and write, which costs more than the read. */
+function rememberCharacteristics(bus: MessageBus): void {
+  const describe = bus.getProxyObject.bind(bus);
+  const known = new Map<string, ProxyObject>();
+  bus.getProxyObject = async (name, path) => {
+    const proxy = known.get(path) ?? (await describe(name, path));
+    if (proxy.interfaces[CHARACTERISTIC]) known.set(path, proxy);
+    return proxy;
   };
 }
 

@@ -57,3 +57,12 @@ export function projectWith(files = {}, variables = {}) {
     },
   };
 }
+
+/** Imports one file as the node `n`, which must work and validate. */
+export async function imported(content, { file = "in.yaml", flags = "", files = {} } = {}) {
+  const project = projectWith({ [file]: content, ...files });
+  const { code, err, out } = await project.run(`import @${file} --name n ${flags}`.trim());
+  expect(code, err).toBe(0);
+  expect((await project.run("validate")).code).toBe(0);
+  return { ...project, err, out, warnings: err.split("\n").filter((line) => line.startsWith("warning: ")) };
+}

@@ -43,7 +43,7 @@ export default defineCommand({
           const heading = `About to reset ${node.name}, ${node.address ? `at ${node.address.url}` : `via ${node.via}`}.`;
           io.err(`${[heading, ...warnings].map(printable).join("\n")}\n`);
           if (!flags.yes && (await io.ask?.(`Type ${word} to go on: `)) !== word)
-            throw new FleetError("usage", "Nothing was reset.");
+            throw new FleetError("usage", `Nothing was reset: that takes the word ${word}, in capitals.`);
         },
       }),
     );
