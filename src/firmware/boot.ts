@@ -3,7 +3,7 @@ import { type Build, type Device, Draft, type KeySource, type Outcome } from "./
 import { factorySettings, installDefaultChannels } from "./factory.ts";
 import { clampLora } from "./lora-checks.ts";
 import { bandwidthCode, modemOf, presetOf } from "./modem.ts";
-import { hasCannedMessages, loadsCannedMessages } from "./modules.ts";
+import { hasCannedMessages, isSleepyTracker, loadsCannedMessages } from "./modules.ts";
 import { parseNodeId } from "./node-id.ts";
 import { DisplayMode, GpsMode, RebroadcastMode } from "./protobufs.ts";
 import { DAY, HOUR, isRouter, MAX_INTERVAL } from "./roles.ts";
@@ -85,6 +85,10 @@ export function boot(device: Device, newPrivateKey?: KeySource): Outcome {
   draft.store(["config", "owner", "channels"]);
 
   retune(draft);
+  if (isSleepyTracker(ram)) {
+    const nowhere = { latitudeI: undefined, longitudeI: undefined, altitude: undefined, time: 0 };
+    draft.force(ram.location, nowhere, "at each boot of a tracker with is_power_saving");
+  }
   if (!modules.externalNotification.enabled) ram.ringtone = "";
   if (!loadsCannedMessages(device.build, ram)) ram.cannedMessages = "";
   if (draft.has("cannedEnablesItself") && hasCannedMessages(device.build, ram))

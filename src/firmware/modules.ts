@@ -34,3 +34,14 @@ export function pinsInUse({ modules }: Settings): number[] {
     ...(hasButtons ? [input.inputbrokerPinA, input.inputbrokerPinB, input.inputbrokerPinPress] : []),
   ].filter((pin) => pin !== 0);
 }
+
+/** A tracker that saves power forgets its position at each boot, even a fixed one. */
+export function isSleepyTracker({ config }: Settings): boolean {
+  return config.power.isPowerSaving && [Role.TRACKER, Role.TAK_TRACKER].includes(config.device.role);
+}
+
+/** Whether the radio powers down, modem and all, after each position or reading that it sends. */
+export function sleepsDeeply(settings: Settings): boolean {
+  const { device, power } = settings.config;
+  return isSleepyTracker(settings) || (power.isPowerSaving && device.role === Role.SENSOR);
+}

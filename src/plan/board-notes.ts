@@ -1,7 +1,7 @@
 // What boards do that the model cannot foresee: it depends on hardware that a radio does not report.
 import { fieldOf } from "../firmware/fields.ts";
 import type { Live } from "../firmware/live.ts";
-import { isBareRepeater, runsColorInterface } from "../firmware/modules.ts";
+import { isBareRepeater, runsColorInterface, sleepsDeeply } from "../firmware/modules.ts";
 import { HardwareModel, Region } from "../firmware/protobufs.ts";
 import { isRouter } from "../firmware/roles.ts";
 import type { Settings } from "../firmware/settings.ts";
@@ -46,6 +46,15 @@ export function listBoardNotes(live: Live, rounds: readonly Round[], expected: S
     !unread.has("config.bluetooth.enabled")
   ) {
     notes.push("With Bluetooth on, the COLOR interface is in its programming mode, and shows nothing from the mesh.");
+  }
+  if (begins(sleepsDeeply)) {
+    notes.push("With is_power_saving, this role powers the radio down between its reports. No link answers meanwhile.");
+  }
+  const lacksTls = metadata.hwModel === HardwareModel.PORTDUINO || (metadata.hasEthernet && !metadata.hasWifi);
+  if (lacksTls && begins(({ modules: { mqtt } }) => mqtt.enabled && mqtt.tlsEnabled && !mqtt.proxyToClientEnabled)) {
+    notes.push(
+      "The Linux daemon and Ethernet boards have no TLS for MQTT, and refuse it. Use proxy_to_client_enabled, or tls_enabled: false.",
+    );
   }
   if (begins(({ config }) => config.lora.region === Region.LORA_24)) {
     notes.push("LORA_24 needs a 2.4 GHz modem. A radio with any other does not keep that region.");

@@ -1,7 +1,7 @@
 import { fieldOf } from "../firmware/fields.ts";
 import { isSame } from "../firmware/in-sync.ts";
 import type { Live } from "../firmware/live.ts";
-import { pinsInUse, runsColorInterface } from "../firmware/modules.ts";
+import { pinsInUse, runsColorInterface, sleepsDeeply } from "../firmware/modules.ts";
 import { ADMIN_KEYS, IS_MANAGED, PRIVATE_KEY } from "../firmware/paths.ts";
 import { DisplayMode, HardwareModel, Region } from "../firmware/protobufs.ts";
 import type { Settings } from "../firmware/settings.ts";
@@ -139,6 +139,12 @@ const GUARDS: readonly Guard[] = [
     applies: (s) =>
       (s.link === "mesh" || s.live.metadata.hwModel === HardwareModel.PORTDUINO) &&
       pinsInUse(s.after).some((pin) => !pinsInUse(s.before).includes(pin)),
+  },
+  {
+    paths: ["config.power.is_power_saving", "config.device.role"],
+    refusal:
+      "A tracker or sensor with is_power_saving hears nothing between its reports, and this one is reached over the air.",
+    applies: (s) => s.link === "mesh" && sleepsDeeply(s.after) && !sleepsDeeply(s.before),
   },
   {
     paths: ["owner.is_licensed"],

@@ -1,12 +1,13 @@
 import { create } from "@bufbuild/protobuf";
 import { freshDevice } from "../firmware/boot.ts";
-import { FIELDS, fieldsOf } from "../firmware/fields.ts";
+import { FIELDS, fieldOf, fieldsOf } from "../firmware/fields.ts";
 import type { Live } from "../firmware/live.ts";
-import { PRIVATE_KEY } from "../firmware/paths.ts";
+import { CANNED_ENABLED, NOTIFICATIONS_ENABLED, PRIVATE_KEY } from "../firmware/paths.ts";
 import { DeviceMetadataSchema } from "../firmware/protobufs.ts";
 import { GENERATED_KEY } from "../firmware/rehearse.ts";
 import { copySettings } from "../firmware/settings.ts";
 import { getterFor } from "../firmware/units.ts";
+import { has } from "../firmware/version.ts";
 import { MASKED_SECRET } from "../firmware/write-secrets.ts";
 import { hasCode } from "../support/errors.ts";
 import { buildOf } from "./build.ts";
@@ -55,7 +56,16 @@ export async function withUnit(admin: RemoteAdmin, live: Live, unit: string): Pr
     if (isMasked) unread.add(path);
     else unread.delete(path);
   }
-  return { ...live, settings, unread };
+  const next = { ...live, settings, unread };
+  const moduleSwitch = switchBehind(unit, next);
+  return moduleSwitch && unread.has(moduleSwitch) ? withUnit(admin, next, fieldOf(moduleSwitch).unit) : next;
+}
+
+/** A text reads as empty while its module is off, and writing it is then of no use. This is the path that tells. */
+function switchBehind(unit: string, { build, settings }: Live): string | undefined {
+  if (unit === "ringtone" && settings.ringtone === "") return NOTIFICATIONS_ENABLED;
+  const mayBeUnloaded = settings.cannedMessages === "" && !has(build.version, "cannedAlwaysLoaded");
+  return unit === "canned_messages" && mayBeUnloaded ? CANNED_ENABLED : undefined;
 }
 
 /** The node with its firmware version and hardware read. */

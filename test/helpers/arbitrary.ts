@@ -35,6 +35,7 @@ export const ENTANGLED = {
   "config.lora.ignore_mqtt": fc.boolean(),
   "config.position.position_broadcast_secs": INTERVAL,
   "config.position.fixed_position": fc.boolean(),
+  "config.power.is_power_saving": fc.boolean(),
   "config.power.ls_secs": INTERVAL,
   "config.power.adc_multiplier_override": one(0, 3.2),
   "config.display.screen_on_secs": INTERVAL,

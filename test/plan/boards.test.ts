@@ -10,8 +10,10 @@ const RAK = { hwModel: HardwareModel.RAK4631, noNetwork: true };
 const T_DECK = { hwModel: HardwareModel.T_DECK, pioEnv: "t-deck-tft", colorScreen: true };
 const ROUTER = { config: { device: { role: "ROUTER" } } };
 const REPEATER = { firmware: "2.6.x", config: { device: { role: "REPEATER" } } };
+const SLEEPY = { config: { device: { role: "TRACKER" }, power: { is_power_saving: true } } };
 const COLOR = { config: { display: { displaymode: "COLOR" } } };
 const ALERT = { module_config: { external_notification: { enabled: true, output: 13 } } };
+const TLS = { module_config: { mqtt: { enabled: true, tls_enabled: true, address: "127.0.0.1" } } };
 const MOTION = { config: { display: { wake_on_tap_or_motion: true } } };
 const region = (name) => ({ config: { lora: { region: name } } });
 const saying = (words) => [expect.stringContaining(words)];
@@ -34,6 +36,7 @@ describe("lock-outs", () => {
     [region("UNSET"), "takes the region"],
     [region("LORA_24"), "2.4 GHz"],
     [ALERT, "new GPIO pin"],
+    [SLEEPY, "hears nothing"],
   ])("over the air: %j", async (a0, words) => {
     const { apply, manifest, radios } = meshBench({ rings: [1], radio: { a0: HELTEC } });
     const report = await apply(manifest({ nodes: { a0 } }));
@@ -47,6 +50,9 @@ test.each([
   [HELTEC, MOTION, { ...MOTION, owner: { short_name: "X" } }, []],
   [{ ...HELTEC, version: 2_008_000 }, {}, MOTION, []],
   [{}, {}, MOTION, []],
+  [{}, {}, SLEEPY, ["powers the radio down"]],
+  [{}, {}, TLS, ["no TLS"]],
+  [HELTEC, {}, TLS, []],
   [HELTEC, {}, ROUTER, ["sleeps between packets"]],
   [T_DECK, COLOR, { config: { bluetooth: { enabled: true } } }, ["programming mode"]],
   [{}, {}, region("LORA_24"), ["2.4 GHz modem"]],
@@ -76,6 +82,23 @@ test("a radio with no canned message module may have it declared off", async () 
   const node = { module_config: { canned_message: { enabled: false } } };
   expect((await oneRadio({ noCannedMessages: true }).plan(node)).status).toBe("in-sync");
   expect((await oneRadio().plan(node)).errors).toEqual(saying("it would become true"));
+});
+
+test("a tracker that saves power loses its location, and cannot be given one", async () => {
+  const { apply } = oneRadio();
+  const placed = { location: { lat: 46.5, lon: 8 } };
+  await apply(placed);
+  expect((await apply(SLEEPY)).changes).toContainEqual(expect.objectContaining({ path: "location.lat", to: 0 }));
+  expect((await apply(placed)).errors).toContainEqual(expect.stringContaining("a tracker with is_power_saving"));
+});
+
+test.each([
+  [2_007_026, { ringtone: "a:d=4:c" }],
+  [2_006_011, { canned_messages: "Help" }],
+])("over the air, firmware %d is not given %j while its module is off", async (version, text) => {
+  const { apply, manifest } = meshBench({ rings: [1], radio: { a0: { version } } });
+  const report = await apply(manifest({ nodes: { a0: { ...text, owner: { short_name: "X" } } } }));
+  expect(nodeIn(report, "a0")).toMatchObject({ status: "applied", writes: 1, notes: saying("is skipped") });
 });
 
 test("on 2.8 a second region does not undo a declared ignore_mqtt", async () => {
