@@ -32,7 +32,7 @@ export function createContext(fleet: Fleet, options: Partial<Context> & { stateF
   return {
     fleet,
     clock: systemClock,
-    state: stateInFolder(stateFolder),
+    state: stateInFolder(stateFolder, { savesInBackground: (overrides.clock ?? systemClock) === systemClock }),
     readSecret: secretReader(fleet.path),
     dialer: (address, { nodeNumber, allowSelfSigned }, more) =>
       dialerFor(address, { nodeNumber, allowSelfSigned, ...more }),

@@ -98,7 +98,7 @@ export class CutoverRun {
 
   async #move(runs: readonly NodeRun[]): Promise<void> {
     for (const run of this.#farthestFirst(runs)) {
-      run.note({ air: encodeValues(this.cutover.oldAir), relays: relaysOf(this.context.fleet, run.target) });
+      await run.note({ air: encodeValues(this.cutover.oldAir), relays: relaysOf(this.context.fleet, run.target) });
       await this.#attempt(run, () => run.finish());
     }
   }

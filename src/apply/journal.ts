@@ -53,8 +53,8 @@ export function readJournal(state: State): Unfinished[] {
   });
 }
 
-export function writeUnfinished(state: State, entry: Unfinished): void {
-  state.write(pathOf(entry.node), formatJson({ ...entry, version: JOURNAL_VERSION }));
+export async function writeUnfinished(state: State, entry: Unfinished): Promise<void> {
+  await state.save(pathOf(entry.node), formatJson({ ...entry, version: JOURNAL_VERSION }));
 }
 
 export function clearUnfinished(state: State, { node }: Unfinished): void {

@@ -88,7 +88,7 @@ export class NodeRun {
   async stage(): Promise<void> {
     const [[round], live] = [this.#rounds, this.#live];
     if (!round || !live) return;
-    this.note({
+    await this.note({
       uncommitted: round.mode === "transaction" || Boolean((this.entry ?? this.target.unfinished)?.uncommitted),
     });
     try {
@@ -113,7 +113,7 @@ export class NodeRun {
     this.#progress("restarting to discard");
     await this.access.discard();
     await this.access.read(new Map());
-    this.note({ uncommitted: false });
+    await this.note({ uncommitted: false });
   }
 
   /** Does whatever is left until the radio has read back as planned. A lost link is taken up again, a few times. */
@@ -143,7 +143,7 @@ export class NodeRun {
   }
 
   /** Changes the journal's entry. The first call takes the snapshot. */
-  note(changes: Partial<Unfinished>): void {
+  async note(changes: Partial<Unfinished>): Promise<void> {
     const { state, clock } = this.context;
     const { node, unfinished, report } = this.target;
     const live = this.#live;
@@ -153,17 +153,17 @@ export class NodeRun {
     }
     // The state to go back to is the one before the interrupted apply, not the half-written one.
     const isResumed = unfinished?.node === node.name && unfinished.id === report.id;
-    const start = (): Unfinished => ({
+    const start = async (): Promise<Unfinished> => ({
       ...unfinished,
       node: node.name,
       id: report.id ?? "",
       startedAt: new Date(clock.now()).toISOString(),
-      snapshot: isResumed || !live ? (unfinished?.snapshot ?? "") : saveSnapshot(state, node.name, live, clock.now()),
+      snapshot: isResumed || !live ? (unfinished?.snapshot ?? "") : await this.#snapshot(live),
       commit: this.commit,
       uncommitted: unfinished?.uncommitted ?? false,
     });
-    const entry = { ...(this.entry ?? start()), ...changes };
-    if (!sameValue(entry, this.entry)) writeUnfinished(state, entry);
+    const entry = { ...(this.entry ?? (await start())), ...changes };
+    if (!sameValue(entry, this.entry)) await writeUnfinished(state, entry);
     this.entry = entry;
   }
 
@@ -182,6 +182,20 @@ export class NodeRun {
     const isInDoubt = error && (open?.uncommitted || open?.air || isAbsence(error));
     if (open && !isInDoubt) clearUnfinished(state, open);
     this.#progress();
+  }
+
+  async #snapshot(live: Live): Promise<string> {
+    const { state, clock } = this.context;
+    let saved: unknown;
+    const name = saveSnapshot(
+      state,
+      this.target.node.name,
+      live,
+      clock.now(),
+      (...file) => void (saved = state.save(...file)),
+    );
+    await saved;
+    return name;
   }
 
   async #verify(): Promise<void> {

@@ -34,7 +34,13 @@ export function listSnapshots(state: State, node: string): string[] {
 }
 
 /** Saves what was read of a radio, and gives the snapshot's name. */
-export function saveSnapshot(state: State, node: string, live: Live, now: number): string {
+export function saveSnapshot(
+  state: State,
+  node: string,
+  live: Live,
+  now: number,
+  write: State["save"] = state.write,
+): string {
   const earlier = listSnapshots(state, node);
   // Numbered, because a Raspberry Pi with no network may start each day at the same hour.
   const name = String(Number(earlier.at(-1) ?? 0) + 1).padStart(6, "0");
@@ -49,10 +55,7 @@ export function saveSnapshot(state: State, node: string, live: Live, now: number
     firmware: formatVersion(version),
     takenAt: new Date(now).toISOString(),
   };
-  state.write(
-    `${folderOf(node)}/${name}.json`,
-    `${JSON.stringify({ ...heading, values: encodeValues(values) }, null, 1)}\n`,
-  );
+  write(`${folderOf(node)}/${name}.json`, `${JSON.stringify({ ...heading, values: encodeValues(values) }, null, 1)}\n`);
   for (const old of earlier.slice(0, 1 - SNAPSHOTS_KEPT)) state.remove(`${folderOf(node)}/${old}.json`);
   return name;
 }

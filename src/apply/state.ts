@@ -3,7 +3,7 @@ import { appendFileSync, existsSync, mkdirSync, readdirSync, rmSync } from "node
 import { dirname, join } from "node:path";
 import { systemCodeOf } from "../support/errors.ts";
 import { fileError, readText } from "../support/read-text.ts";
-import { PRIVATE_FILE, writeFileAtomically } from "../support/write-file.ts";
+import { PRIVATE_FILE, writeFileAtomically, writeFileInBackground } from "../support/write-file.ts";
 
 const MAX_STATE_FILE_BYTES = 256 * 2 ** 20;
 
@@ -12,6 +12,8 @@ export interface State {
   read(name: string): string | undefined;
   /** Whole or not at all, and on disk when it returns. */
   write(name: string, text: string): void;
+  /** As `write`, and on disk when it resolves, so that many nodes can wait for the disk at once. */
+  save(name: string, text: string): void | Promise<void>;
   append(name: string, text: string): void;
   remove(name: string): void;
   /** The names of a folder's files, sorted. */
@@ -38,8 +40,8 @@ export function fileNameOf(name: string): string {
     .slice(0, 200);
 }
 
-/** The state in a folder, which is made at the first write. */
-export function stateInFolder(folder: string): State {
+/** The state in a folder, which is made at the first write. A virtual clock cannot wait for a `save` in the background. */
+export function stateInFolder(folder: string, { savesInBackground = false } = {}): State {
   const prepared = (name: string): string => {
     const path = join(folder, name);
     if (dirname(name) !== "." && existsSync(dirname(path))) return path;
@@ -63,6 +65,8 @@ export function stateInFolder(folder: string): State {
   return {
     read: (name) => (existsSync(join(folder, name)) ? readText(join(folder, name), MAX_STATE_FILE_BYTES) : undefined),
     write: (name, text) => writeFileAtomically(prepared(name), text, PRIVATE_FILE),
+    save: (name, text) =>
+      (savesInBackground ? writeFileInBackground : writeFileAtomically)(prepared(name), text, PRIVATE_FILE),
     append: (name, text) => appendFileSync(prepared(name), text, { mode: PRIVATE_FILE }),
     remove: (name) => rmSync(join(folder, name), { force: true }),
     list: (name) =>
@@ -87,6 +91,7 @@ export function stateInMemory(files = new Map<string, string>()): State {
   return {
     read: (name) => files.get(name),
     write: (name, text) => void files.set(name, text),
+    save: (name, text) => void files.set(name, text),
     append: (name, text) => void files.set(name, (files.get(name) ?? "") + text),
     remove: (name) => void files.delete(name),
     list: (folder) =>

@@ -1,7 +1,8 @@
-import { randomUUID } from "node:crypto";
 import {
   closeSync,
+  existsSync,
   fchmodSync,
+  fsync,
   fsyncSync,
   mkdirSync,
   openSync,
@@ -18,6 +19,27 @@ export const PRIVATE_FILE = 0o600;
 
 /** Writes a file whole or not at all, even through a power cut. Without `mode`, an existing file keeps its own. */
 export function writeFileAtomically(path: string, content: string | Uint8Array, mode?: number): void {
+  const steps = replaceFile(path, content, mode);
+  for (const descriptor of steps) {
+    try {
+      fsyncSync(descriptor);
+    } catch (error) {
+      steps.throw(error);
+    }
+  }
+}
+
+/** The same, without holding up the process: a memory card takes tens of milliseconds over each file. */
+export async function writeFileInBackground(path: string, content: string | Uint8Array, mode?: number): Promise<void> {
+  const steps = replaceFile(path, content, mode);
+  for (const descriptor of steps) {
+    const error = await new Promise((resolve) => fsync(descriptor, resolve));
+    if (error) steps.throw(error);
+  }
+}
+
+/** Yields each descriptor that must reach the disk before it goes on. */
+function* replaceFile(path: string, content: string | Uint8Array, mode?: number): Generator<number, void> {
   let temporary: string | undefined;
   try {
     const existing = statSync(path, { throwIfNoEntry: false });
@@ -28,18 +50,18 @@ export function writeFileAtomically(path: string, content: string | Uint8Array, 
     }
     const target = existing ? realpathSync(path) : path;
     const wantedMode = mode ?? existing?.mode;
-    mkdirSync(dirname(target), { recursive: true });
-    temporary = join(dirname(target), `.${basename(target)}.${randomUUID().slice(0, 8)}`);
+    if (!existsSync(dirname(target))) mkdirSync(dirname(target), { recursive: true });
+    temporary = join(dirname(target), `.${basename(target)}.${crypto.randomUUID().slice(0, 8)}`);
     const descriptor = openSync(temporary, "wx", wantedMode ?? 0o666);
     try {
       if (wantedMode !== undefined) fchmodSync(descriptor, wantedMode & 0o777);
       writeFileSync(descriptor, content);
-      fsyncSync(descriptor);
+      yield descriptor;
     } finally {
       closeSync(descriptor);
     }
     renameSync(temporary, target);
-    syncFolder(dirname(target));
+    yield* syncFolder(dirname(target));
   } catch (error) {
     if (temporary) rmSync(temporary, { force: true });
     throw fileError(path, error, "write");
@@ -47,11 +69,11 @@ export function writeFileAtomically(path: string, content: string | Uint8Array, 
 }
 
 /** Makes a rename last. Windows cannot open a folder, and does not need to. */
-function syncFolder(folder: string): void {
+function* syncFolder(folder: string): Generator<number, void> {
   if (process.platform === "win32") return;
   const descriptor = openSync(folder, "r");
   try {
-    fsyncSync(descriptor);
+    yield descriptor;
   } finally {
     closeSync(descriptor);
   }

@@ -70,7 +70,7 @@ function* partsOf(schema) {
     if (part) yield* partsOf(part);
 }
 
-test("the quick check knows every keyword that the schema uses", () => {
+test("the quick check knows every keyword that the schema uses", async () => {
   const checked =
     /^(\$ref|type|enum|pattern|required|items|properties|additionalProperties|m(in|ax)(imum|Items|Length|Properties))$/;
   const remarks = [
@@ -87,11 +87,11 @@ test("the quick check knows every keyword that the schema uses", () => {
   expect(keywords.filter((keyword) => !checked.test(keyword) && !remarks.includes(keyword))).toEqual([]);
 });
 
-test("the quick check gives ajv's verdict, on whole manifests and at the edges of every part", () => {
+test("the quick check gives ajv's verdict, on whole manifests and at the edges of every part", async () => {
   const ajv = new Ajv({ strict: false, meta: false, validateSchema: false, code: { optimize: false } });
   const whole = ajv.compile(SCHEMA);
   const verdicts = new Set();
-  fc.assert(
+  await fc.assert(
     fc.property(manifests, (tree) => {
       verdicts.add(whole(tree));
       expect(fits(tree, SCHEMA)).toBe(whole(tree));
@@ -127,24 +127,24 @@ test("the quick check gives ajv's verdict, on whole manifests and at the edges o
   }
 });
 
-test("values of any type under the schema's keys", () => {
-  fc.assert(fc.property(manifests, expectPlacedProblems), fuzz(400));
+test("values of any type under the schema's keys", async () => {
+  await fc.assert(fc.property(manifests, expectPlacedProblems), fuzz(400));
 });
 
-test("the example, with pieces cut out and put in", () => {
+test("the example, with pieces cut out and put in", async () => {
   const example = ["channels", "profiles", "nodes"]
     .map((name) => readFileSync(`${ROOT}/fleet/${name}.yaml`, "utf8"))
     .join("---\n");
   const piece = fc.constantFrom(...WORDS, ..."{}[],:#&*!|>'\"%?-\t\n ", "<<: ", "&a ", "*a", "\n  ", "- ");
   const edits = fc.array(fc.tuple(fc.nat(example.length), fc.nat(12), piece), { minLength: 1, maxLength: 4 });
   const edit = (text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut);
-  fc.assert(
+  await fc.assert(
     fc.property(edits, (some) => expectPlacedProblems(some.reduce(edit, example))),
     fuzz(400),
   );
 });
 
-test("remote hardware pins are a list of maps", () => {
+test("remote hardware pins are a list of maps", async () => {
   const pins = "{ remote_hardware: { available_pins: [{ gpio_pin: 1, name: door }] } }";
   const { values } = validate(`nodes: { a: { module_config: ${pins} } }`).fleet.nodes.get("a");
   expect(values.get("module_config.remote_hardware.available_pins").value).toMatchObject([
