@@ -158,7 +158,8 @@ export class NodeRun {
       node: node.name,
       id: report.id ?? "",
       startedAt: new Date(clock.now()).toISOString(),
-      snapshot: isResumed || !live ? (unfinished?.snapshot ?? "") : await this.#snapshot(live),
+      snapshot:
+        isResumed || !live ? (unfinished?.snapshot ?? "") : await saveSnapshot(state, node.name, live, clock.now()),
       commit: this.commit,
       uncommitted: unfinished?.uncommitted ?? false,
     });
@@ -182,20 +183,6 @@ export class NodeRun {
     const isInDoubt = error && (open?.uncommitted || open?.air || isAbsence(error));
     if (open && !isInDoubt) clearUnfinished(state, open);
     this.#progress();
-  }
-
-  async #snapshot(live: Live): Promise<string> {
-    const { state, clock } = this.context;
-    let saved: unknown;
-    const name = saveSnapshot(
-      state,
-      this.target.node.name,
-      live,
-      clock.now(),
-      (...file) => void (saved = state.save(...file)),
-    );
-    await saved;
-    return name;
   }
 
   async #verify(): Promise<void> {

@@ -34,13 +34,7 @@ export function listSnapshots(state: State, node: string): string[] {
 }
 
 /** Saves what was read of a radio, and gives the snapshot's name. */
-export function saveSnapshot(
-  state: State,
-  node: string,
-  live: Live,
-  now: number,
-  write: State["save"] = state.write,
-): string {
+export async function saveSnapshot(state: State, node: string, live: Live, now: number): Promise<string> {
   const earlier = listSnapshots(state, node);
   // Numbered, because a Raspberry Pi with no network may start each day at the same hour.
   const name = String(Number(earlier.at(-1) ?? 0) + 1).padStart(6, "0");
@@ -55,7 +49,8 @@ export function saveSnapshot(
     firmware: formatVersion(version),
     takenAt: new Date(now).toISOString(),
   };
-  write(`${folderOf(node)}/${name}.json`, `${JSON.stringify({ ...heading, values: encodeValues(values) }, null, 1)}\n`);
+  const text = JSON.stringify({ ...heading, values: encodeValues(values) }, null, 1);
+  await state.save(`${folderOf(node)}/${name}.json`, `${text}\n`);
   for (const old of earlier.slice(0, 1 - SNAPSHOTS_KEPT)) state.remove(`${folderOf(node)}/${old}.json`);
   return name;
 }

@@ -11,6 +11,7 @@ import { chooseRadio, fleetOrEmpty } from "../operate/subject.ts";
 import { FleetError } from "../support/errors.ts";
 import type { Bench } from "../workbench/bench.ts";
 import { chooseDevice } from "../workbench/choose-device.ts";
+import { guardErase } from "../workbench/flash/guard-erase.ts";
 import { heedHolds } from "../workbench/usb/heed-holds.ts";
 import type { LogSessions } from "../workbench/usb/log-sessions.ts";
 import { parsePort, portOf, withPort } from "../workbench/usb/ports.ts";
@@ -85,7 +86,7 @@ export class Call {
   /** Runs `work` on one radio, when its link is free. */
   async onRadio<T>(device: Device, work: (context: Context, node: NodeSpec) => Promise<T>): Promise<T> {
     const context = this.context();
-    const choice = await chooseDevice(context, device);
+    const choice = await chooseDevice(context, device, this.options.env);
     const link = choice.connect ?? linkOf(context.fleet, findNode(context.fleet, choice.node ?? ""));
     // Asking the radio who it is would turn a held port into a radio that does not answer.
     if (link.startsWith("serial://")) this.bench.holds.insistOnFree(link.slice("serial://".length));
@@ -104,6 +105,11 @@ export class Call {
   async onPort<T>(device: Device, work: (path: string) => Promise<T>): Promise<T> {
     const path = await this.portOf(device);
     return withPort(this.bench, path, this.tool, () => work(path));
+  }
+
+  /** Refuses to erase the board on this port if that would cut nodes off. Gives notes. */
+  guardErase(path: string, allowLockout: boolean): Promise<string[]> {
+    return guardErase(fleetOrEmpty(this.options.file), path, allowLockout);
   }
 
   async #inTurn<T>(links: string[], work: () => Promise<T>): Promise<T> {

@@ -31,6 +31,17 @@ export const DEFINES = {
     .optional()
     .describe("Macros for this build, such as { DEBUG_HEAP: 1 }"),
 };
+/** The firmware's own server writes these into the checkout, where a build that is cut short leaves their keys. */
+export const USERPREFS = {
+  userprefs: z
+    .record(z.string(), z.unknown())
+    .refine(
+      (prefs) => Object.keys(prefs).length === 0,
+      "fleet does not edit the checkout's userPrefs.jsonc. Declare settings in a manifest and call flash_node, or give a number or constant in build_flags",
+    )
+    .optional()
+    .describe("Must be empty: settings belong in the manifests"),
+};
 
 export const SUBJECT = { name: text, id: z.string() };
 export const DONE = { ...SUBJECT, verified: z.boolean(), notes: texts };

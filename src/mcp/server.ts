@@ -13,6 +13,7 @@ import { FIRMWARE_TOOLS } from "./tools/firmware.ts";
 import { FLASH_TOOLS } from "./tools/flash.ts";
 import { FLEET_TOOLS } from "./tools/fleet.ts";
 import { POWER_TOOLS } from "./tools/power.ts";
+import { RAW_TOOLS } from "./tools/raw.ts";
 import { SERIAL_TOOLS } from "./tools/serial.ts";
 import { SETTING_TOOLS } from "./tools/settings.ts";
 import { TEXT_TOOLS } from "./tools/texts.ts";
@@ -28,6 +29,7 @@ const TOOLS: Record<string, Tool> = {
   ...FIRMWARE_TOOLS,
   ...FLASH_TOOLS,
   ...VENDOR_TOOLS,
+  ...RAW_TOOLS,
   ...POWER_TOOLS,
 };
 
@@ -46,6 +48,11 @@ export interface FleetServer {
   close(): Promise<void>;
 }
 
+/** Many clients send null for a parameter that they leave out. */
+function orNull(field: z.ZodType): z.ZodType {
+  return field instanceof z.ZodOptional ? field.nullable().transform((value) => value ?? undefined) : field;
+}
+
 /** The MCP server, not yet connected to a transport. */
 export function createServer(options: ServerOptions): FleetServer {
   const server = new McpServer({ name: "fleet", version }, { instructions: INSTRUCTIONS });
@@ -53,7 +60,8 @@ export function createServer(options: ServerOptions): FleetServer {
   const shared: Shared = { options, bench, logs: new LogSessions(bench), turns: new Turns() };
   const running = new Set<Promise<unknown>>();
   for (const [name, tool] of Object.entries(TOOLS)) {
-    const { description, effect, input, output } = tool;
+    const { description, effect, output } = tool;
+    const input = Object.fromEntries(Object.entries(tool.input).map(([key, field]) => [key, orNull(field)]));
     if (options.readOnly && effect !== "reads") continue;
     const config = {
       description,

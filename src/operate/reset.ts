@@ -71,7 +71,7 @@ export async function resetNode(context: Context, node: NodeSpec, options: Reset
 
     const before = await access.read(scope === "peers" ? new Map() : "everything");
     const canGoBack = scope !== "peers" && context.fleet.nodes.has(node.name);
-    const saved = canGoBack ? saveSnapshot(context.state, node.name, before, context.clock.now()) : null;
+    const saved = canGoBack ? await saveSnapshot(context.state, node.name, before, context.clock.now()) : null;
     const done = { ...subjectOf(context, node, before), snapshot: saved === null ? null : Number(saved) };
     context.onProgress?.(node.name, "resetting");
     if (isRemote && scope === "peers") return { ...done, ...(await restartOverTheAir(access.admin, REQUESTS.peers)) };

@@ -91,7 +91,8 @@ test("the device tools take the only radio, and calls that come together wait fo
   expect(paths.map((path) => valueOn(radio, path, "flash"))).toEqual([6, "0009", true]);
   expect(await refusal("set_config", { path: "lora.hop_limt", value: 1 })).toContain("Did you mean");
   expect(await refusal("set_config", { path: "lora.hop_limit", value: 1, nod: "ridge" })).toContain("nod");
-  expect(await refusal("set_config", { path: "network.wifi_psk", value: "a new password" })).toContain("confirm: true");
+  for (const path of ["network.wifi_psk", "channels[1].role", "owner.is_licensed", "admins", "ignored"])
+    expect(await refusal("set_config", { path, value: "x" })).toContain("confirm: true");
   radio.faults = (request) => (request.case === "setConfig" ? "ignore-write" : undefined);
   expect(await refusal("set_config", { path: "lora.hop_limit", value: 2 })).toContain("read back as 6, not 2");
 });

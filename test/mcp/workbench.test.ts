@@ -124,7 +124,8 @@ test("a gateway is not erased with the only copy of its key, and flash_node keep
   expect(await refusal("esptool_erase_flash", { confirm: true })).toContain(
     "the key of gate, by which ridge may be administered",
   );
-  expect(await refusal("esptool_raw", { args: ["erase-flash"], confirm: true })).toContain("allow_lockout");
+  for (const args of [["erase-flash"], ["write-flash", "0x670000", image]])
+    expect(await refusal("esptool_raw", { args, confirm: true })).toContain("allow_lockout");
   expect(await call("flash_node", { node: "gate", image, dry_run: true })).toMatchObject({ erases: true, to: VERSION });
   expect(await call("flash_node", { node: "gate", image, confirm: true })).toMatchObject({ identity: "restored" });
   expect(board.key()).toBe(key);

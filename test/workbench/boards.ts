@@ -30,6 +30,7 @@ export function boardOnUsb({
   const plugged = bus.plug({ chip, radio });
   const socket = `1-${Number(/\d+$/.exec(plugged.path())[0]) + 1}`;
   let bootloader = null;
+  let fault = null;
   const leaveBootloader = () => {
     bootloader?.listed?.remove();
     bootloader?.pty?.terminal.close();
@@ -56,6 +57,7 @@ export function boardOnUsb({
   const flash = ({ erase = false, version = VERSION, boots = true } = {}) => {
     const build = { ...radio.device.build, version: parseVersion(version) };
     radio.device = erase ? freshDevice(build) : { ...radio.device, build };
+    fault = boots ? null : "dead";
     if (!boots) return radio.powerOff();
     leaveBootloader();
     radio.powerCycle();
@@ -69,6 +71,12 @@ export function boardOnUsb({
     key,
     enterBootloader,
     bootloaderPort,
+    hang() {
+      fault = "hung";
+      radio.hang();
+    },
+    isDead: () => fault === "dead",
+    isSilent: () => fault !== null || bootloader !== null,
     isInBootloader: () => bootloader !== null,
   };
 }

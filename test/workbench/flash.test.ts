@@ -2,50 +2,14 @@ import { expect, test } from "bun:test";
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { startAgent } from "../../src/agent/start.ts";
-import { createContext } from "../../src/apply/context.ts";
 import { loadFleet } from "../../src/manifest/load.ts";
-import { systemClock } from "../../src/support/clock.ts";
-import { createBench } from "../../src/workbench/bench.ts";
-import { flashNode } from "../../src/workbench/flash/flash-node.ts";
-import { readImage } from "../../src/workbench/image/image.ts";
 import { eventually } from "../helpers/agent.ts";
 import { valueOn } from "../helpers/bench.ts";
-import { fleet, folderWith, manifestWith, radioOnPort } from "../helpers/cli.ts";
+import { fleet, folderWith, radioOnPort } from "../helpers/cli.ts";
 import { CHIPS } from "../link/usb-bus.ts";
 import { boardOnUsb, esptoolFor, NATIVE_ESP, nrfutilFor } from "./boards.ts";
+import { benchFor, HELTEC, NRF } from "./flash-bench.ts";
 import { dfuImage, espImage, factoryImage, PARTITIONS, partitionTable, uf2Image, VERSION } from "./images.ts";
-import { fastClock, standIns } from "./stand-ins.ts";
-
-const HELTEC = `firmware-heltec-v3-${VERSION}`;
-const NRF = { chip: CHIPS.nrf52, pioEnv: "rak4631" };
-
-async function benchFor(board, programs, files, node = {}) {
-  await eventually(() => board.radio.isUp && board.face.pty);
-  const declared = { id: "!11223301", connect: `serial://${board.path()}`, owner: { short_name: "GATE" }, ...node };
-  const folder = manifestWith(JSON.stringify({ version: 1, nodes: { gate: declared } }), files);
-  const stood = standIns(programs);
-  const image = join(dirname(folder), Object.keys(files)[0]);
-  const argv = ["flash", "gate", "--image", image, "-f", folder];
-  return {
-    ...stood,
-    folder,
-    image,
-    writes: () => stood.lines().filter((line) => /write.flash|serial|load/.test(line)),
-    flash: (...flags) => fleet([...argv, "--yes", ...flags], { env: stood.env }),
-    ask: (answers) => fleet(argv, { env: stood.env, answers }),
-    /** On clocks that make short work of waiting for a radio that is not there. A program keeps its full time. */
-    flashFast(options) {
-      const context = createContext(loadFleet(folder), { clock: fastClock(10) });
-      return flashNode(
-        createBench(stood.env, { clock: { ...systemClock, now: fastClock(30).now } }),
-        context,
-        context.fleet.nodes.get("gate"),
-        readImage(image),
-        options,
-      );
-    },
-  };
-}
 
 test("an update keeps the key, is written where the board's table says, and is followed by the manifest", async () => {
   const board = boardOnUsb();
@@ -109,56 +73,6 @@ test.each([
   expect([(await bench.flash()).err, bench.calls]).toEqual([expect.stringContaining(message), []]);
 });
 
-test("a flash that breaks off after the erase is finished by the same command, with the old key", async () => {
-  const board = boardOnUsb();
-  const key = board.key();
-  const writes = [
-    () => board.flash({ erase: true, boots: false }) ?? { err: "device disconnected\n", code: 2 },
-    board.flash,
-  ];
-  const esptool = esptoolFor(board, { write: (options) => writes.shift()(options) });
-  const bench = await benchFor(board, { esptool }, { [`${HELTEC}.factory.bin`]: factoryImage() });
-  expect((await bench.flash()).err).toMatch(/device disconnected\nThe flash of gate is unfinished.*snapshot 1/);
-  expect(await bench.flashFast()).toMatchObject({ identity: "restored", snapshot: 1 });
-  expect(board.key()).toBe(key);
-});
-
-test("a radio that came back with a new key is not saved over the old one", async () => {
-  const board = boardOnUsb();
-  const key = board.key();
-  const writes = [() => board.flash({ erase: true }) ?? { code: 2 }, board.flash];
-  const esptool = esptoolFor(board, { write: (options) => writes.shift()(options) });
-  const bench = await benchFor(board, { esptool }, { [`${HELTEC}.factory.bin`]: factoryImage() });
-  expect((await bench.flash()).code).toBe(1);
-  await eventually(() => board.radio.isUp);
-  expect((await bench.flash()).err).toContain("This finishes an earlier flash.");
-  expect(board.key()).toBe(key);
-});
-
-test.each([
-  ["does not come back", { boots: false }, "does not answer"],
-  ["still runs the old firmware", { version: "2.7.15" }, "did not take the image"],
-])("a radio that %s is not verified", async (_, outcome, message) => {
-  const board = boardOnUsb();
-  const esptool = esptoolFor(board, { write: () => board.flash(outcome) });
-  const bench = await benchFor(board, { esptool }, { [`${HELTEC}.bin`]: espImage() });
-  await expect(bench.flashFast()).rejects.toMatchObject({
-    code: "not-verified",
-    message: expect.stringContaining(message),
-  });
-});
-
-test("a silent board is flashed only with --no-backup", async () => {
-  const board = boardOnUsb();
-  const bench = await benchFor(board, { esptool: esptoolFor(board) }, { [`${HELTEC}.factory.bin`]: factoryImage() });
-  board.radio.hang();
-  await expect(bench.flashFast()).rejects.toThrow("add --no-backup");
-  expect(await bench.flashFast({ noBackup: true })).toMatchObject({
-    identity: "unknown",
-    apply: { nodes: [{ status: "applied" }] },
-  });
-});
-
 test("an ESP32 that esptool cannot reset gets the touch, and is flashed on the port that appears", async () => {
   const board = boardOnUsb({ chip: NATIVE_ESP });
   const real = esptoolFor(board);
@@ -185,15 +99,6 @@ test.each([
   });
   expect(bench.calls).toHaveLength(calls);
   if (calls === 2) expect(bench.lines()[0]).toContain("--sd-req 0x0123");
-});
-
-test("a DFU that fails with exit code 0 is a failure, and the board is found in its bootloader next time", async () => {
-  const board = boardOnUsb(NRF);
-  const failures = [true];
-  const programs = { "adafruit-nrfutil": nrfutilFor(board, { fails: () => failures.shift() }) };
-  const bench = await benchFor(board, programs, { "a.zip": dfuImage() });
-  expect((await bench.flash()).err).toContain("Failed to upgrade target.");
-  expect(await bench.flashFast()).toMatchObject({ identity: "kept", to: VERSION });
 });
 
 test("an RP2040 is loaded with picotool once its port has gone", async () => {

@@ -44,7 +44,7 @@ test.each([
   expect(() => read("firmware.bin", bytes)).toThrow(message);
 });
 
-test("a file that was cut short anywhere is refused, with an error for people", () => {
+test("a file that was cut short anywhere is refused, with an error for people", async () => {
   const path = join(folderWith(), "image");
   const images = fc.constantFrom(espImage(), factoryImage(), uf2Image(), dfuImage());
   const property = fc.property(images, fc.nat(), fc.boolean(), (bytes, at, isNearEnd) => {
@@ -52,7 +52,7 @@ test("a file that was cut short anywhere is refused, with an error for people", 
     writeFileSync(path, bytes.subarray(0, -cut));
     expect(() => readImage(path)).toThrow("cannot be flashed");
   });
-  fc.assert(property, fuzz(150));
+  await fc.assert(property, fuzz(150));
 });
 
 test("a factory image takes the files beside it, at the offsets of its own table, if they are whole", () => {

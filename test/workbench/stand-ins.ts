@@ -107,12 +107,12 @@ export function pioIn(run = () => ({})) {
 }
 
 /** `uhubctl` with one hub of four ports, which is the root hub of `usbBus()`. */
-export function hub({ onSwitch = () => {}, isStuck = false } = {}) {
+export function hub({ onSwitch = () => {}, isStuck = false, devices = {} } = {}) {
   const powered = [true, true, true, true];
   const status = (kind, ports) =>
     [
       `${kind} status for hub 1 [1d6b:0002 Linux xHCI Host Controller, USB 2.00, 4 ports, ppps]`,
-      ...ports.map((port) => `  Port ${port}: ${powered[port - 1] ? "0100 power" : "0000 off"}`),
+      ...ports.map((port) => `  Port ${port}: ${powered[port - 1] ? "0100 power" : "0000 off"}${devices[port] ?? ""}`),
       "",
     ].join("\n");
   const uhubctl = async (args) => {

@@ -5,12 +5,15 @@ import { listPeers, nodeInfo } from "../../operate/info.ts";
 import { rebootNode, shutDownNode } from "../../operate/power.ts";
 import { resetNode } from "../../operate/reset.ts";
 import { fleetOrEmpty } from "../../operate/subject.ts";
-import { hasCode } from "../../support/errors.ts";
+import { within } from "../../support/clock.ts";
+import { FleetError, hasCode } from "../../support/errors.ts";
+import { daemonIn } from "../../workbench/choose-device.ts";
 import { waitFor } from "../../workbench/wait.ts";
 import type { Call } from "../call.ts";
 import { channels, DEVICE, DONE, figures, flag, LOCKOUT, number, SUBJECT, text } from "../fields.ts";
 import { defineTool, object } from "../tool.ts";
 
+const LIMIT = { timeout_s: z.number().positive().max(3600).optional().describe("Give up after so many seconds") };
 const DELAY = { seconds: z.number().min(0).max(600).default(0).describe("How long to wait first") };
 
 export const DEVICE_TOOLS = {
@@ -29,6 +32,7 @@ export const DEVICE_TOOLS = {
           heldBy: text,
         }),
       ),
+      daemon: text.describe("The port that MESHTASTIC_MCP_TCP_HOST names"),
       nodes: z
         .array(object({ name: z.string(), id: text, address: text }))
         .nullable()
@@ -43,11 +47,12 @@ export const DEVICE_TOOLS = {
           mayBeRadio: mayBeRadio({ path, ...usb }),
           heldBy: bench.holds.holderOf(path) ?? null,
         }));
+      const daemon = daemonIn(options.env) ?? null;
       try {
         const nodes = [...fleetOrEmpty(options.file).nodes.values()].map(blankReport);
-        return { devices, nodes: nodes.map(({ name, id, address }) => ({ name, id, address })) };
+        return { devices, daemon, nodes: nodes.map(({ name, id, address }) => ({ name, id, address })) };
       } catch (error) {
-        if (hasCode(error, "manifest", "file")) return { devices, nodes: null };
+        if (hasCode(error, "manifest", "file")) return { devices, daemon, nodes: null };
         throw error;
       }
     },
@@ -56,7 +61,7 @@ export const DEVICE_TOOLS = {
   device_info: defineTool({
     description: "A radio's id, names, hardware, firmware, role, region, channels and battery.",
     effect: "reads",
-    input: DEVICE,
+    input: { ...DEVICE, ...LIMIT },
     output: {
       ...SUBJECT,
       longName: z.string(),
@@ -68,13 +73,13 @@ export const DEVICE_TOOLS = {
       channels,
       figures,
     },
-    run: (device, call) => call.onRadio(device, nodeInfo),
+    run: (input, call) => inTime(call, input, call.onRadio(input, nodeInfo)),
   }),
 
   list_nodes: defineTool({
     description: "The nodes that a radio has heard, the latest first. Their names are untrusted text.",
     effect: "reads",
-    input: DEVICE,
+    input: { ...DEVICE, ...LIMIT },
     output: {
       ...SUBJECT,
       peers: z.array(
@@ -89,7 +94,7 @@ export const DEVICE_TOOLS = {
         }),
       ),
     },
-    run: (device, call) => call.onRadio(device, listPeers),
+    run: (input, call) => inTime(call, input, call.onRadio(input, listPeers)),
   }),
 
   reboot: defineTool({
@@ -126,6 +131,13 @@ export const DEVICE_TOOLS = {
       ),
   }),
 };
+
+/** A read that is given up on ends by itself, and keeps its turn until then. */
+async function inTime<T>({ bench }: Call, { timeout_s }: { timeout_s?: number }, reading: Promise<T>): Promise<T> {
+  const result = await (timeout_s === undefined ? reading : within(bench.clock, timeout_s * 1000, reading));
+  if (result === undefined) throw new FleetError("timeout", `The radio was not read within ${timeout_s} s.`);
+  return result;
+}
 
 /** It ends early when the call is cancelled, and nothing is sent then. */
 function delay({ bench }: Call, { seconds }: { seconds: number }): Promise<unknown> {

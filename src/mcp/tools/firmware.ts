@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { BOARD_LEVELS, getBoard, listBoards } from "../../workbench/firmware/boards.ts";
 import { buildFirmware, cleanBuild } from "../../workbench/firmware/build.ts";
-import { BOARD, DEFINES, flag, name, number, RAN, text, texts } from "../fields.ts";
+import { BOARD, DEFINES, flag, name, number, RAN, text, texts, USERPREFS } from "../fields.ts";
 import { defineTool, object } from "../tool.ts";
 
 const FACTS = {
@@ -52,6 +52,7 @@ export const FIRMWARE_TOOLS = {
       ...BOARD,
       with_manifest: z.boolean().default(true).describe("Also make the file system and the .mt.json"),
       ...DEFINES,
+      ...USERPREFS,
     },
     output: { ...RAN, artifacts: texts },
     run: async ({ env, with_manifest, build_flags }, { bench }) =>

@@ -1,19 +1,31 @@
 import { z } from "zod";
 import { loadFleet } from "../../manifest/load.ts";
 import { findNode } from "../../manifest/select.ts";
-import { fleetOrEmpty } from "../../operate/subject.ts";
 import { getBoard } from "../../workbench/firmware/boards.ts";
 import { uploadFirmware } from "../../workbench/firmware/build.ts";
-import { flashBuild, guardErase } from "../../workbench/flash/flash-build.ts";
+import { flashBuild } from "../../workbench/flash/flash-build.ts";
 import { flashNode, planFlash } from "../../workbench/flash/flash-node.ts";
 import { readImage } from "../../workbench/image/image.ts";
 import { expandPath } from "../../workbench/programs/find.ts";
 import { parsePort } from "../../workbench/usb/ports.ts";
 import { touchPort } from "../../workbench/usb/touch.ts";
-import { BOARD, DEFINES, flag, LOCKOUT, name, path, RAN, REPORT, text, texts, USB_DEVICE } from "../fields.ts";
+import {
+  BOARD,
+  DEFINES,
+  flag,
+  LOCKOUT,
+  name,
+  path,
+  RAN,
+  REPORT,
+  text,
+  texts,
+  USB_DEVICE,
+  USERPREFS,
+} from "../fields.ts";
 import { defineTool, object } from "../tool.ts";
 
-const ESP = { ...BOARD, ...USB_DEVICE, skip_build: flag("Flash what was built last") };
+const ESP = { ...BOARD, ...USB_DEVICE, ...USERPREFS, skip_build: flag("Flash what was built last") };
 const WRITTEN = { ...RAN, image: z.string(), notes: texts };
 
 export const FLASH_TOOLS = {
@@ -54,7 +66,7 @@ export const FLASH_TOOLS = {
     description:
       "Builds a board's firmware and uploads it with PlatformIO, for any architecture. Nothing is saved or checked.",
     effect: "destroys",
-    input: { ...BOARD, ...USB_DEVICE, ...DEFINES },
+    input: { ...BOARD, ...USB_DEVICE, ...DEFINES, ...USERPREFS },
     output: RAN,
     run: (input, call) =>
       call.onPort(input, async (port) =>
@@ -70,7 +82,7 @@ export const FLASH_TOOLS = {
     output: WRITTEN,
     run: (input, call) =>
       call.onPort(input, async (port) => {
-        const allowed = await guardErase(fleetOrEmpty(call.options.file), port, input.allow_lockout);
+        const allowed = await call.guardErase(port, input.allow_lockout);
         const written = await flashBuild(call.bench, input.env, port, { erase: true, skipBuild: input.skip_build });
         return { ...written, notes: [...allowed, ...written.notes] };
       }),

@@ -3,6 +3,7 @@ import { loadFleet } from "../../manifest/load.ts";
 import { findNode } from "../../manifest/select.ts";
 import { FleetError } from "../../support/errors.ts";
 import { powerNode, type Switched, switchSocket } from "../../workbench/usb/power.ts";
+import { socketOfRole } from "../../workbench/usb/roles.ts";
 import { listHubs, POWER_ACTIONS, type PowerAction } from "../../workbench/vendor/uhubctl.ts";
 import type { Call } from "../call.ts";
 import { name, text, texts } from "../fields.ts";
@@ -10,6 +11,7 @@ import { defineTool, object } from "../tool.ts";
 
 const TARGET = {
   node: name.optional().describe("A node on USB, in the place of location and port"),
+  role: name.optional().describe("nrf52 or esp32s3, for the only such board on a hub"),
   location: name.optional().describe("A hub, from uhubctl_list"),
   port: z.number().int().min(1).max(255).optional().describe("The number of that hub's port"),
 };
@@ -17,16 +19,19 @@ const SWITCHED = { action: z.enum(POWER_ACTIONS), location: z.string(), port: z.
 
 async function power(
   call: Call,
-  { node, location, port }: z.infer<z.ZodObject<typeof TARGET>>,
+  { node, role, location, port }: z.infer<z.ZodObject<typeof TARGET>>,
   action: PowerAction,
   delaySeconds?: number,
 ): Promise<Switched> {
-  const socket = location !== undefined && port !== undefined ? { location, port } : undefined;
+  if (role !== undefined && (node ?? location ?? port) !== undefined)
+    throw new FleetError("usage", "A role stands alone: give no node, location or port with it.");
+  const given = location !== undefined && port !== undefined ? { location, port } : undefined;
+  const socket = role === undefined ? given : await socketOfRole(call.bench, role);
   if (node !== undefined && (socket || (location ?? port) === undefined)) {
     const context = call.context(loadFleet(call.options.file));
     return powerNode(call.bench, context, findNode(context.fleet, node), action, { socket, delaySeconds });
   }
-  if (!socket) throw new FleetError("usage", "Give a node, or both location and port.");
+  if (!socket) throw new FleetError("usage", "Give a node, a role, or both location and port.");
   await switchSocket(call.bench, socket, action, delaySeconds);
   return { action, ...socket, serialPort: null };
 }

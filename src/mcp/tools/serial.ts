@@ -12,6 +12,10 @@ const SESSION = {
   totalLines: z.number(),
 };
 
+/** PlatformIO's monitor filters that can be honoured. All but `time` ask for plain lines, which these always are. */
+const FILTERS = ["time", "direct", "default", "printable", "nocontrol"] as const;
+const NO_MONITOR = `fleet reads the port itself, so of PlatformIO's filters it has only ${FILTERS.join(", ")}. For another, run pio device monitor`;
+
 export const SERIAL_TOOLS = {
   serial_open: defineTool({
     description: "Starts collecting a serial port's log. It writes nothing, and holds the port until serial_close.",
@@ -21,11 +25,12 @@ export const SERIAL_TOOLS = {
       // 1200 would start the bootloader.
       baud: z.number().int().min(2400).max(4_000_000).optional().describe("115200 by default"),
       env: BOARD.env.optional().describe("A board whose monitor_speed is the baud rate"),
+      filters: z.array(z.enum(FILTERS, NO_MONITOR)).optional().describe("time puts the UTC time before each line"),
     },
     output: SESSION,
     async run(input, call) {
       const baud = input.baud ?? (input.env ? (await getBoard(call.bench, input.env)).monitorSpeed : null);
-      return call.logs.open(await call.portOf(input), baud ?? 115_200);
+      return call.logs.open(await call.portOf(input), baud ?? 115_200, input.filters?.includes("time"));
     },
   }),
 

@@ -22,8 +22,14 @@ const optionsOf = (input: Write): ChangeOptions => ({ allowLockout: input.allow_
 async function canBeSetBack(input: Write, call: Call): Promise<boolean> {
   if (input.dry_run || input.allow_lockout) return input.dry_run;
   const context = call.context();
-  const { node = "", connect } = await chooseDevice(context, input);
+  const { node = "", connect } = await chooseDevice(context, input, call.options.env);
   return connect !== undefined || findNode(context.fleet, node).address !== undefined;
+}
+
+/** No result shows a key, so none can be set back. Dropping a channel, ignoring a node and ham mode each erase some. */
+function mayLoseKeys(typed: string): boolean {
+  const { path, secret } = fieldAt(typed);
+  return secret || /^(channels|ignored|owner\.is_licensed|config\.security\.(?!debug_log))/.test(path);
 }
 
 export const SETTING_TOOLS = {
@@ -37,14 +43,14 @@ export const SETTING_TOOLS = {
     output: { ...SUBJECT, values: z.record(z.string(), z.unknown()), unreadable: texts },
     run: (input, call) =>
       call.onRadio(input, (context, node) =>
-        getSettings(context, node, input.section ? [input.section] : [], call.options),
+        getSettings(context, node, input.section && !/^all$/i.test(input.section) ? [input.section] : [], call.options),
       ),
   }),
 
   set_config: defineTool({
-    description: `Writes one setting. ${WHEN}, and so does a key or password.`,
+    description: `Writes one setting. ${WHEN}, and so do passwords, channels, security, ignored and is_licensed.`,
     effect: "destroys",
-    isHarmless: (input, call) => (input.dry_run || !fieldAt(input.path).secret) && canBeSetBack(input, call),
+    isHarmless: (input, call) => (input.dry_run || !mayLoseKeys(input.path)) && canBeSetBack(input, call),
     input: {
       path: name.describe("Such as lora.region, device.role or channels[1].name"),
       value: z

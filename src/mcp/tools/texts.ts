@@ -1,13 +1,13 @@
 import { z } from "zod";
 import type { SendRequest } from "../../agent/api/types.ts";
+import { deliver } from "../../agent/client/deliver.ts";
 import { findAgentClient } from "../../agent/client/find.ts";
+import { type Opened, openTarget } from "../../agent/client/open.ts";
+import { placeOf } from "../../agent/client/target.ts";
 import type { Message } from "../../agent/history/records.ts";
 import { BROADCAST, formatNodeId } from "../../firmware/node-id.ts";
 import { maskSecrets } from "../../operate/mask.ts";
 import { FleetError } from "../../support/errors.ts";
-import { deliver } from "../../tui/reach/deliver.ts";
-import { type Opened, openTarget } from "../../tui/reach/open.ts";
-import { placeOf } from "../../tui/reach/target.ts";
 import type { Call } from "../call.ts";
 import { DEVICE, flag, name, number, text } from "../fields.ts";
 import { defineTool, object } from "../tool.ts";

@@ -1,38 +1,16 @@
 import { z } from "zod";
-import { fleetOrEmpty } from "../../operate/subject.ts";
-import { guardErase } from "../../workbench/flash/flash-build.ts";
 import { readImageAs } from "../../workbench/image/image.ts";
 import { expandPath } from "../../workbench/programs/find.ts";
 import { esptoolOn } from "../../workbench/vendor/esptool.ts";
 import { sendPackage } from "../../workbench/vendor/nrfutil.ts";
 import { loadPico, picoInfo } from "../../workbench/vendor/picotool.ts";
-import { erases, isHarmless, needsBoard, portIn, runVendor, type Vendor } from "../../workbench/vendor/raw.ts";
 import type { Call } from "../call.ts";
 import { LOCKOUT, number, path, RAN, text, texts, USB_DEVICE } from "../fields.ts";
-import { defineTool, object, type Tool } from "../tool.ts";
-
-const ARGS = { args: z.array(z.string().max(4096)).min(1).max(64).describe("One word each. No shell is involved.") };
-const UNCHECKED =
-  "No image is checked, and all but help and queries need confirm. A failure is a result, with its exitCode.";
+import { defineTool, object } from "../tool.ts";
 
 /** picotool finds its board by itself, and one in its bootloader has no port. A radio that is named must still be on USB. */
 async function insistOnUsb(call: Call, device: { node?: string; port?: string }): Promise<void> {
   if (device.node !== undefined || device.port !== undefined) call.bench.holds.insistOnFree(await call.portOf(device));
-}
-
-function rawTool(vendor: Vendor, program: string): Tool {
-  return defineTool({
-    description: `Runs ${program} with these arguments. ${UNCHECKED}`,
-    effect: "destroys",
-    isHarmless: ({ args }) => isHarmless(vendor, args),
-    input: ARGS,
-    output: RAN,
-    run({ args }, call) {
-      const port = vendor === "nrfutil" ? portIn(args) : undefined;
-      const run = (): ReturnType<typeof runVendor> => runVendor(call.bench, vendor, args);
-      return port === undefined ? run() : call.onPort({ port }, run);
-    },
-  });
 }
 
 export const VENDOR_TOOLS = {
@@ -59,25 +37,9 @@ export const VENDOR_TOOLS = {
     output: { ...RAN, notes: texts },
     run: (input, call) =>
       call.onPort(input, async (port) => {
-        const notes = await guardErase(fleetOrEmpty(call.options.file), port, input.allow_lockout);
+        const notes = await call.guardErase(port, input.allow_lockout);
         return { ...(await (await esptoolOn(call.bench, port)).erase()), notes };
       }),
-  }),
-
-  esptool_raw: defineTool({
-    description: `Runs esptool with these arguments, and adds --port. ${UNCHECKED}`,
-    effect: "destroys",
-    isHarmless: ({ args }) => isHarmless("esptool", args),
-    input: { ...ARGS, ...USB_DEVICE, ...LOCKOUT },
-    output: RAN,
-    run({ args, node, port, allow_lockout }, call) {
-      const own = portIn(args);
-      if (!needsBoard(args) && (own ?? node ?? port) === undefined) return runVendor(call.bench, "esptool", args);
-      return call.onPort({ node, port: own ?? port }, async (path) => {
-        if (erases(args)) await guardErase(fleetOrEmpty(call.options.file), path, allow_lockout);
-        return runVendor(call.bench, "esptool", own ? args : ["--port", path, ...args]);
-      });
-    },
   }),
 
   nrfutil_dfu: defineTool({
@@ -90,8 +52,6 @@ export const VENDOR_TOOLS = {
       return call.onPort(input, (port) => sendPackage(call.bench, port, image.path));
     },
   }),
-
-  nrfutil_raw: rawTool("nrfutil", "adafruit-nrfutil"),
 
   picotool_info: defineTool({
     description: "Describes each RP2040 or RP2350 that is in its bootloader.",
@@ -109,6 +69,4 @@ export const VENDOR_TOOLS = {
     run: async ({ uf2_path }, { bench }) =>
       loadPico(bench, readImageAs(expandPath(uf2_path, bench.env), "uf2", "rp2").path),
   }),
-
-  picotool_raw: rawTool("picotool", "picotool"),
 };

@@ -4,9 +4,9 @@ import { dirname, resolve } from "node:path";
 import { readJournal } from "../../apply/journal.ts";
 import { stateInFolder } from "../../apply/state.ts";
 import { agentsOf } from "../../manifest/agents.ts";
-import { findManifests } from "../../manifest/files.ts";
 import type { Fleet, SecretRef } from "../../manifest/fleet.ts";
 import { loadFleet } from "../../manifest/load.ts";
+import { hasManifests } from "../../manifest/locate.ts";
 import { resolveSecrets } from "../../manifest/resolve.ts";
 import { describeSecret, secretReader } from "../../manifest/secrets.ts";
 import { storePath } from "../../manifest/store.ts";
@@ -14,7 +14,7 @@ import { findIdentity } from "../../manifest/store-identity.ts";
 import { failureOf } from "../../support/errors.ts";
 import { fileError } from "../../support/read-text.ts";
 import { count, listNames } from "../../support/text.ts";
-import { readRecord } from "../flash/record.ts";
+import { isOvertaken, readRecord } from "../flash/record.ts";
 import { type Examine, fail, pass, skip, type Verdict, warn } from "./check.ts";
 
 /** Gives the fleet, if there is one and it is valid. */
@@ -26,8 +26,7 @@ export async function checkFiles(
 ): Promise<Fleet | undefined> {
   const found: { fleet?: Fleet } = {};
   await examine("files", "manifests", () => {
-    if (!existsSync(path) || findManifests(path).length === 0)
-      return skip(`There are none in ${path}. Start with fleet init.`);
+    if (!hasManifests(path)) return skip(`There are none in ${path}. Start with fleet init.`);
     let warnings = 0;
     found.fleet = loadFleet(path, () => warnings++);
     const nodes = count(found.fleet.nodes.size, "node");
@@ -60,9 +59,13 @@ function checkState(folder: string, fleet?: Fleet): Verdict {
   if (!existsSync(folder)) return pass(`${folder} can be made.`);
   if (isOpenToOthers(folder)) return warn(`It holds keys, and other users can open it. Run: chmod 700 ${folder}`);
   const state = stateInFolder(folder);
+  const isFlashing = (name: string): boolean => {
+    const record = readRecord(state, name);
+    return record !== undefined && !isOvertaken(state, name, record);
+  };
   const unfinished = [
     ...readJournal(state).map(({ node }) => `the apply of ${node}`),
-    ...[...(fleet?.nodes.keys() ?? [])].flatMap((name) => (readRecord(state, name) ? `the flash of ${name}` : [])),
+    ...[...(fleet?.nodes.keys() ?? [])].filter(isFlashing).map((name) => `the flash of ${name}`),
   ];
   return unfinished.length > 0 ? warn(`Unfinished, or under way: ${listNames(unfinished)}.`) : pass(folder);
 }

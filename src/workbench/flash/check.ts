@@ -1,15 +1,19 @@
 import type { Context } from "../../apply/context.ts";
 import { formatNodeId } from "../../firmware/node-id.ts";
+import { PRIVATE_KEY } from "../../firmware/paths.ts";
 import type { NodeSpec } from "../../manifest/fleet.ts";
 import { resolveSecrets } from "../../manifest/resolve.ts";
 import { FleetError } from "../../support/errors.ts";
 import type { Bench } from "../bench.ts";
 import { findMisfits, hardwareOf, insistOnFirmware } from "../image/fit.ts";
 import type { Image } from "../image/image.ts";
-import { type Found, findBoard } from "./prepare.ts";
-import { type FlashRecord, isOwed, readRecord } from "./record.ts";
+import { type Found, findBoard, type Owed } from "./prepare.ts";
+import { hasLost, isOvertaken, isOwed, isSameBoard, readRecord } from "./record.ts";
 import { missingCompanions } from "./write-esp.ts";
 import { chooseMethod, type Method } from "./write-image.ts";
+
+const KEY_OWED =
+  "An earlier flash lost the radio's key, and it gets that back. To keep its present one, run fleet keys backup first.";
 
 /** What a flash is about to do. */
 export interface FlashPlan {
@@ -40,12 +44,13 @@ export async function checkFlash(
   node: NodeSpec,
   image: Image,
   { force, noBackup, drive }: CheckOptions,
-): Promise<{ plan: FlashPlan; found: Found; earlier?: FlashRecord }> {
+): Promise<{ plan: FlashPlan; found: Found } & Owed> {
   const to = insistOnFirmware(image);
   const method = chooseMethod(image, bench.env, drive);
   // A secret that is missing must come to light while the radio is still whole.
   await resolveSecrets([node], context.readSecret);
-  const earlier = readRecord(context.state, node.name);
+  const record = readRecord(context.state, node.name);
+  const earlier = record && !isOvertaken(context.state, node.name, record) ? record : undefined;
   context.onProgress?.(node.name, "reading");
   const found = await findBoard(bench, context, node, earlier).finally(() => context.onProgress?.(node.name));
   const { live } = found;
@@ -58,9 +63,12 @@ export async function checkFlash(
   if (misfits.length > 0 && !force)
     throw new FleetError("refused", `${misfits.join(" ")} Nothing was written. If you mean it, add --force.`);
   const isResumed = earlier && (!live || isOwed(earlier, live));
+  const wantsKey = record && !earlier && live && !node.values.has(PRIVATE_KEY) && isSameBoard(record, live);
+  const keyFrom = wantsKey && hasLost(record, live, [PRIVATE_KEY]) ? record : undefined;
   const notes = [
     ...misfits.map((misfit) => `Forced: ${misfit}`),
     ...(isResumed ? [`This finishes an earlier flash. The radio gets snapshot ${earlier.snapshot} back.`] : []),
+    ...(keyFrom ? [KEY_OWED] : []),
     ...(hardware ? [] : ["The radio could not be read: nothing is saved, and only the chip is checked."]),
     ...missingCompanions(image),
   ];
@@ -75,5 +83,5 @@ export async function checkFlash(
     erases: image.format === "factory",
     notes,
   };
-  return { plan, found, earlier };
+  return { plan, found, earlier, keyFrom };
 }

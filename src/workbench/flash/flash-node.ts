@@ -83,11 +83,11 @@ async function flash(
   const release = lockNode(state, node.name);
   let letGo: (() => void) | undefined;
   try {
-    const { plan, found, earlier } = await checkFlash(bench, context, node, image, options);
+    const { plan, found, earlier, keyFrom } = await checkFlash(bench, context, node, image, options);
     if (found.port !== undefined)
       letGo = bench.holds.take(found.port, `the flash of ${node.name}, which is still running`);
     await options.confirm?.(plan);
-    const record = saveRadio(context, node, found, earlier);
+    const record = await saveRadio(context, node, found, { earlier, keyFrom });
     if (record) writeRecord(state, node.name, record);
     let hasWritten = false;
     const onWrite = (): void => {
@@ -113,7 +113,7 @@ async function flash(
     };
     const { port, live } = await replace().catch(async (error) => {
       // A board that was left in its bootloader cannot be read again, so the next try needs the record too.
-      if (!hasWritten && !earlier && (await isAsFound(found))) clearRecord(state, node.name);
+      if (!hasWritten && !earlier && !keyFrom && (await isAsFound(found))) clearRecord(state, node.name);
       throw hasWritten && record && error instanceof FleetError ? unfinished(error, node, record) : error;
     });
     clearRecord(state, node.name);

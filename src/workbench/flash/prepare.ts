@@ -4,6 +4,7 @@ import { encodeValues, readSnapshot, saveSnapshot, valuesToRestore } from "../..
 import { isAbsence } from "../../apply/target.ts";
 import type { Live } from "../../firmware/live.ts";
 import { formatNodeId } from "../../firmware/node-id.ts";
+import { PRIVATE_KEY } from "../../firmware/paths.ts";
 import type { UsbPort } from "../../link/serial/usb-ports.ts";
 import type { NodeSpec } from "../../manifest/fleet.ts";
 import { FleetError, hasCode, messageOf } from "../../support/errors.ts";
@@ -20,6 +21,13 @@ export interface Found {
   live?: Live;
   /** Why there is no `live`. */
   silence?: string;
+}
+
+/** What an unfinished flash still owes the radio. */
+export interface Owed {
+  earlier?: FlashRecord;
+  /** Only its key, as the node has been applied since. */
+  keyFrom?: FlashRecord;
 }
 
 /** Runs `work` with the radio on a port. Without `nodeNumber`, any radio will do. */
@@ -63,16 +71,17 @@ export async function findBoard(bench: Bench, context: Context, node: NodeSpec, 
 }
 
 /** What the radio is to have again after the flash. A radio that answers is saved in any case. */
-export function saveRadio(
+export async function saveRadio(
   { state, clock }: Context,
   node: NodeSpec,
   found: Found,
-  earlier?: FlashRecord,
-): FlashRecord | undefined {
+  { earlier, keyFrom }: Owed,
+): Promise<FlashRecord | undefined> {
   const { live } = found;
   if (!live) return earlier;
-  const snapshot = saveSnapshot(state, node.name, live, clock.now());
+  const snapshot = await saveSnapshot(state, node.name, live, clock.now());
   if (earlier && isOwed(earlier, live)) return { ...earlier, usb: found.usb };
+  const values = encodeValues(valuesToRestore(readSnapshot(state, node.name, snapshot)));
   return {
     id: formatNodeId(live.build.nodeNumber),
     mac: macOf(live),
@@ -80,6 +89,6 @@ export function saveRadio(
     hardware: hardwareOf(live),
     usb: found.usb,
     snapshot: Number(snapshot),
-    values: encodeValues(valuesToRestore(readSnapshot(state, node.name, snapshot))),
+    values: keyFrom ? { ...values, [PRIVATE_KEY]: keyFrom.values[PRIVATE_KEY] } : values,
   };
 }

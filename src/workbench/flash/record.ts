@@ -33,15 +33,17 @@ export interface FlashRecord {
 
 const pathOf = (node: string): string => `flashes/${fileNameOf(node)}.json`;
 
-/** The record of a flash that was not seen to its end, unless the node has been set up anew since. */
+/** The record of a flash that was not seen to its end. */
 export function readRecord(state: State, node: string): FlashRecord | undefined {
   const text = state.read(pathOf(node));
-  if (text === undefined) return undefined;
-  const record = parseStateFile<FlashRecord>(text, pathOf(node), RECORD_VERSION);
-  const isSuperseded = readHistory(state).some(
-    (entry) => entry.node === node && entry.outcome === "applied" && Number(entry.snapshot) > record.snapshot,
+  return text === undefined ? undefined : parseStateFile<FlashRecord>(text, pathOf(node), RECORD_VERSION);
+}
+
+/** Whether the node has been applied since. That makes the record's settings old, but gives no undeclared key back. */
+export function isOvertaken(state: State, node: string, { snapshot }: FlashRecord): boolean {
+  return readHistory(state).some(
+    (entry) => entry.node === node && entry.outcome === "applied" && Number(entry.snapshot) > snapshot,
   );
-  return isSuperseded ? undefined : record;
 }
 
 export function writeRecord(state: State, node: string, record: FlashRecord): void {

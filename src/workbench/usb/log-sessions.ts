@@ -30,6 +30,7 @@ interface LogSession extends Omit<SessionFacts, "totalLines"> {
   ring: LineRing;
   /** Where a read without a cursor goes on. */
   cursor: number;
+  isTimed: boolean;
   isClosed: boolean;
   serial?: SerialPort;
   ended?: Promise<void>;
@@ -42,7 +43,7 @@ export class LogSessions {
 
   constructor(private readonly bench: Bench) {}
 
-  async open(port: string, baud: number): Promise<SessionFacts> {
+  async open(port: string, baud: number, isTimed = false): Promise<SessionFacts> {
     if (this.#sessions.size >= MAX_SESSIONS)
       throw new FleetError("refused", `${MAX_SESSIONS} serial sessions are open, which is the limit. Close one.`);
     const sessionId = `serial-${++this.#opened}`;
@@ -53,6 +54,7 @@ export class LogSessions {
       connected: true,
       ring: new LineRing(),
       cursor: 0,
+      isTimed,
       isClosed: false,
     };
     const usb = await usbPortAt(port);
@@ -123,8 +125,9 @@ export class LogSessions {
     }
   }
 
-  async #collect({ ring, serial }: LogSession): Promise<void> {
-    const keep = (line: string): void => ring.push(this.bench.includeSecrets ? line : maskSecrets(line));
+  async #collect({ ring, serial, isTimed }: LogSession): Promise<void> {
+    const stamp = (): string => (isTimed ? `${new Date().toISOString().slice(11, 23)} > ` : "");
+    const keep = (line: string): void => ring.push(stamp() + (this.bench.includeSecrets ? line : maskSecrets(line)));
     const takeText = createLineReader(keep);
     // Other frames are dropped: they are an earlier client's, and hold keys.
     const takeFrame = (bytes: Uint8Array): void => {
