@@ -13,7 +13,7 @@ const fromRadio = (kind, value) =>
   toBinary(FromRadioSchema, create(FromRadioSchema, { id: 9, payloadVariant: { case: kind, value } }));
 const done = (nonce) => fromRadio("configCompleteId", nonce);
 
-test("frames and the text between them come apart, however the stream is cut", () => {
+test("frames and the text between them come apart, however the stream is cut", async () => {
   const parts = fc.array(fc.tuple(fc.string({ unit: "grapheme" }), fc.uint8Array({ maxLength: 480 })));
   const property = fc.property(parts, fc.integer({ min: 1, max: 600 }), (pairs, size) => {
     const sent = pairs.map(([, payload]) =>
@@ -26,7 +26,7 @@ test("frames and the text between them come apart, however the stream is cut", (
     expect(messages).toEqual(sent);
     expect(Buffer.concat(noise).toString()).toBe(pairs.map(([text]) => text).join(""));
   });
-  fc.assert(property, fuzz(100));
+  await fc.assert(property, fuzz(100));
 });
 
 test.each([

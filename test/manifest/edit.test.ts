@@ -112,10 +112,10 @@ test("takes back the first file when the second cannot be written", () => {
   expect(readFileSync(join(folder, "fleet.yaml"), "utf8")).toBe("nodes:\n  a: {}\n");
 });
 
-test("any text reads back as it was given", () => {
+test("any text reads back as it was given", async () => {
   const path = join(folderWith(), "new.yaml");
   const texts = fc.oneof(fc.string(), fc.string({ unit: "binary" }), fc.stringMatching(/^[\d.:eE+_xn ul-]{0,6}$/));
-  fc.assert(
+  await fc.assert(
     fc.property(
       texts.filter((text) => !text.includes("\0")),
       (text) => {

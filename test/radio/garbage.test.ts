@@ -30,7 +30,7 @@ function spoilt(clock, spoil) {
   };
 }
 
-test("the deframer loses no byte, holds at most one frame, and finds its way back after any noise", () => {
+test("the deframer loses no byte, holds at most one frame, and finds its way back after any noise", async () => {
   const byte = fc.oneof(fc.constantFrom(0x94, 0xc3, 0, 1, 2), fc.nat(255));
   const last = encode("configCompleteId", 7);
   const property = fc.property(
@@ -52,7 +52,7 @@ test("the deframer loses no byte, holds at most one frame, and finds its way bac
       expect([Buffer.concat(parts), parts.at(-1)]).toEqual([bytes, frame(last)]);
     },
   );
-  fc.assert(property, fuzz(200));
+  await fc.assert(property, fuzz(200));
 });
 
 test("whichever frames are lost or repeated, a handshake reads true or not at all", async () => {

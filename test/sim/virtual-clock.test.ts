@@ -1,6 +1,7 @@
 import { expect, test } from "bun:test";
 import * as fc from "fast-check";
 import { VirtualClock } from "../../src/support/virtual-clock.ts";
+import { fuzz } from "../helpers/fuzz.ts";
 
 test("timers fire by time and then by age, and cancelled ones never", async () => {
   const timers = fc.array(fc.record({ ms: fc.nat(20), isQuiet: fc.boolean(), isCancelled: fc.boolean() }), {
@@ -17,7 +18,7 @@ test("timers fire by time and then by age, and cancelled ones never", async () =
     const due = plan.flatMap(({ ms, isCancelled }, index) => (isCancelled || ms > 15 ? [] : [[ms, index]]));
     expect(fired).toEqual(due.sort(([a], [b]) => a - b));
   });
-  await fc.assert(property, { seed: 1, numRuns: 40 });
+  await fc.assert(property, fuzz(40));
 });
 
 test.each([

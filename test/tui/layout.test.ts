@@ -74,7 +74,7 @@ test.each([
   expect(keys).toEqual(expected);
 });
 
-test("whatever is said and pressed, at any size, the screen is exactly full and holds only our own sequences", () => {
+test("whatever is said and pressed, at any size, the screen is exactly full and holds only our own sequences", async () => {
   const odd = fc.constantFrom(
     "\u001b[2J",
     "\u001b]0;x\u0007",
@@ -134,5 +134,5 @@ test("whatever is said and pressed, at any size, the screen is exactly full and 
       }
     },
   );
-  fc.assert(property, fuzz(100));
+  await fc.assert(property, fuzz(100));
 });

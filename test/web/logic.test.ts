@@ -16,9 +16,9 @@ describe("CSV", () => {
     expect(parse(text, { bom: true })).toEqual([["!a1b2c3d4", 'Hütte "Nord", 2', "-7.5", "", "true"]]);
   });
 
-  test("no cell starts a formula, wherever a spreadsheet cuts the line", () => {
+  test("no cell starts a formula, wherever a spreadsheet cuts the line", async () => {
     const unit = fc.constantFrom(..."=+-@＝a1 \t\r\n;,\"'\u200b");
-    fc.assert(
+    await fc.assert(
       fc.property(fc.array(fc.string({ unit }), { minLength: 1 }), (row) => {
         const text = formatCsv([row]);
         expect(parse(text, { bom: true })[0].map((cell) => cell.replaceAll("'", ""))).toEqual(
@@ -64,11 +64,11 @@ describe("the window on a conversation", () => {
     next: id + 60 < total ? id + 60 : null,
   });
 
-  test("has no gap or twin, stays small, and knows what is beyond its ends", () => {
+  test("has no gap or twin, stays small, and knows what is beyond its ends", async () => {
     const steps = fc.array(fc.constantFrom("older", "older", "newer", "live", "away", "gap", "long gap"), {
       size: "medium",
     });
-    fc.assert(
+    await fc.assert(
       fc.property(fc.integer({ min: 1, max: 900 }), steps, (start, moves) => {
         let total = start;
         let window = windows.openWindow(before(total + 1));

@@ -4,6 +4,7 @@ import BUILT_IN from "../../../src/agent/bots/eliza/built-in.txt" with { type: "
 import { newMind, respond } from "../../../src/agent/bots/eliza/engine.ts";
 import { parseScript } from "../../../src/agent/bots/eliza/script.ts";
 import { botsOnMesh } from "../../helpers/bots.ts";
+import { fuzz } from "../../helpers/fuzz.ts";
 
 const OPENING = /^I am Eliza, a simple program, not a person. .* Hello!/;
 const NONE = "key: xnone\ndecomp: *\nreasmb: None.\n";
@@ -81,7 +82,7 @@ describe("the engine", () => {
     );
     const isWhole = (words) =>
       /^(?!.*(\(\d\)|undefined| [?.]| {2}))\S/.test(respond(script, newMind(), words.join(" ")));
-    await fc.assert(fc.property(fc.array(word), isWhole), { seed: 6, numRuns: 500 });
+    await fc.assert(fc.property(fc.array(word), isWhole), fuzz(500));
   });
 
   test.each([

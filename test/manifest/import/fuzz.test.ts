@@ -155,8 +155,8 @@ test.each([
   600_000,
 );
 
-test("a channel URL gives 1 to 8 channels, or an error that does not repeat it", () => {
-  fc.assert(
+test("a channel URL gives 1 to 8 channels, or an error that does not repeat it", async () => {
+  await fc.assert(
     fc.property(fc.oneof(anyUrl, fc.webUrl({ withFragments: true }), word), (url) => {
       try {
         expect(decodeChannelUrl(url).channels.length).toBeWithin(1, 9);
