@@ -19,6 +19,15 @@ const NAME = "=1+1<img src=x onerror=f()>";
 const TEXT = `<script>f()</script><b>bold</b> &amp; ${"W".repeat(100)}`;
 const TILE = '<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>';
 
+/** Runs in the page. Letters grow by about a half, whichever font the machine has, and the spacing stays. */
+function widthInWideFont() {
+  const root = globalThis.document.documentElement;
+  root.style.fontSizeAdjust = "0.8";
+  const width = root.scrollWidth;
+  root.style.fontSizeAdjust = "";
+  return width;
+}
+
 describeWith(["chromium"], "the views", () => {
   const visit = withBrowser();
 
@@ -51,6 +60,7 @@ describeWith(["chromium"], "the views", () => {
       if (part) await page.locator(part).first().waitFor();
       expect(await page.locator("body :is(img, script, b)").count(), address).toBe(0);
       expect(await page.evaluate("document.documentElement.scrollWidth"), address).toBe(320);
+      expect(await page.evaluate(widthInWideFont), `${address} in a wide font`).toBe(320);
     }
 
     await openView(page, "Nodes");
