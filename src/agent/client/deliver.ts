@@ -27,8 +27,10 @@ export async function deliver(opened: Opened, request: SendRequest, listener: De
     if (frame.type === "hello" || frame.type === "fleet") link = frame.fleet.link;
     if (frame.type === "message" && frame.message.direction === "in") listener.onHeard(frame.message);
     if (frame.type === "delivery") {
-      if (!latest.has(frame.message.packetId)) sentAt = systemClock.now();
-      latest.set(frame.message.packetId, frame.message);
+      // A part that goes a second time keeps its id, and gets a new packet.
+      const before = latest.get(frame.message.id);
+      if (!before || before.delivery === "queued") sentAt = systemClock.now();
+      latest.set(frame.message.id, frame.message);
     }
     change.resolve();
   };
@@ -54,15 +56,15 @@ export async function deliver(opened: Opened, request: SendRequest, listener: De
     const { messages } = await client.post("/api/send", request);
     listener.onQueued(messages, tried);
     const parts: Message[] = [];
-    for (const { packetId } of messages) {
-      const part = await until(() => (latest.get(packetId)?.settled ? latest.get(packetId) : undefined));
+    for (const { id } of messages) {
+      const part = await until(() => (latest.get(id)?.settled ? latest.get(id) : undefined));
       parts.push(part);
       listener.onSettled(part);
     }
     if (!isOwn) return parts;
     await sleep(systemClock, Math.max(0, sentAt + LINGER_MS - systemClock.now()));
     // The radio may have refused a part meanwhile, even one that asked for no acknowledgement.
-    const final = parts.map((part) => latest.get(part.packetId) ?? part);
+    const final = parts.map((part) => latest.get(part.id) ?? part);
     for (const [index, part] of final.entries()) if (part.delivery !== parts[index]?.delivery) listener.onSettled(part);
     return final;
   } finally {

@@ -12,7 +12,7 @@ export type MessageRow = Pick<Message, Kept | "hops" | "replyId" | "requestId" |
   Record<Flag, boolean | number> & { sender: number; receiver: number; payload: Uint8Array | null };
 type Stored = MessageRow & { id: number };
 
-export type Progress = Pick<Message, "delivery" | "settled" | "error">;
+export type Progress = Pick<Message, "packetId" | "delivery" | "settled" | "error">;
 
 export interface PageQuery {
   conversation?: string;
@@ -53,9 +53,9 @@ export class MessageStore {
     return this.show({ ...row, id: this.#insert(row) });
   }
 
-  update(id: number, { delivery, settled, error }: Progress): void {
-    const sql = "UPDATE messages SET delivery = ?, settled = ?, error = ? WHERE id = ?";
-    this.database.query(sql).run(delivery, settled, error, id);
+  update(id: number, { packetId, delivery, settled, error }: Progress): void {
+    const sql = "UPDATE messages SET packetId = ?, delivery = ?, settled = ?, error = ? WHERE id = ?";
+    this.database.query(sql).run(packetId, delivery, settled, error, id);
   }
 
   /** The ids of the oldest and the newest message. With none, `last` is below `first`. */

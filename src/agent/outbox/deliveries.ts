@@ -26,6 +26,8 @@ export class Followed {
   readonly sent = Promise.withResolvers<Message>();
   readonly settled = Promise.withResolvers<Message>();
   cancelTimer: (() => void) | undefined;
+  /** Called in the place of failing, should the radio lack the addressee's key. */
+  onKeyMissing: (() => void) | undefined;
 
   constructor(
     public message: Message,
@@ -67,6 +69,15 @@ export class Deliveries {
     });
   }
 
+  /** It goes again, under a new id since the radio drops one that it has seen. */
+  requeue(followed: Followed, packetId: number): void {
+    followed.cancelTimer?.();
+    this.#followed.delete(followed.message.packetId);
+    this.#followed.set(packetId, followed);
+    const progress = { packetId, delivery: "queued", settled: false, error: null } as const;
+    followed.message = this.history.updateMessage(followed.message, progress);
+  }
+
   fail(followed: Followed, error: string): void {
     this.#advance(followed, "failed", true, error);
   }
@@ -80,7 +91,9 @@ export class Deliveries {
     const isFromAddressee = packet.from === followed.to;
     if (error !== RoutingError.NONE) {
       if (!isFromAddressee && packet.from !== this.history.nodes.self) return undefined;
-      this.fail(followed, `${REASONS[error] ?? "It was refused."} (${RoutingError[error] ?? error})`);
+      const lacksKey = error === RoutingError.PKI_SEND_FAIL_PUBLIC_KEY && !isFromAddressee;
+      if (lacksKey && followed.onKeyMissing && !followed.message.settled) followed.onKeyMissing();
+      else this.fail(followed, `${REASONS[error] ?? "It was refused."} (${RoutingError[error] ?? error})`);
     } else if (isFromAddressee) this.#advance(followed, "delivered", true);
     // Nobody answers for a channel, so to be repeated is all that can be known.
     else if (followed.to === BROADCAST) this.#advance(followed, "relayed", true);
@@ -105,7 +118,7 @@ export class Deliveries {
     const { history } = this;
     const before = followed.message;
     if (before.delivery === delivery && before.settled === settled) return;
-    followed.message = history.updateMessage(before, { delivery, settled, error });
+    followed.message = history.updateMessage(before, { packetId: before.packetId, delivery, settled, error });
     followed.sent.resolve(followed.message);
     if (!settled || before.settled) return;
     followed.settled.resolve(followed.message);

@@ -1,6 +1,6 @@
 import { RELIABLE_TRANSMISSIONS } from "../../firmware/airtime.ts";
-import { BROADCAST } from "../../firmware/node-id.ts";
 import { type MeshPacket, RoutingError } from "../../firmware/protobufs.ts";
+import { newPacketId } from "../../radio/session.ts";
 import { FleetError, hasCode, messageOf } from "../../support/errors.ts";
 import { decodePacket, type Heard } from "../history/decode.ts";
 import type { History } from "../history/history.ts";
@@ -9,6 +9,7 @@ import type { Agent } from "../service.ts";
 import { dateOf } from "../time.ts";
 import { AirUse, timingOf } from "./air-use.ts";
 import { composePackets } from "./compose.ts";
+import { findContact, giveContact, hasKeyOf } from "./contact.ts";
 import { Deliveries, type Followed } from "./deliveries.ts";
 import type { Outbox, OutgoingText, Sending } from "./outbox.ts";
 
@@ -17,6 +18,8 @@ interface Part {
   followed: Followed;
   isAutomatic: boolean;
   dueAt: number;
+  /** The radio has refused it for want of the addressee's key. */
+  lackedKey?: boolean;
 }
 
 /** A reboot is over long before this. */
@@ -63,7 +66,7 @@ export class TextQueue implements Outbox {
       throw new FleetError("refused", `The outbox is full, with ${this.#parts.length} waiting. Try again later.`);
     }
     const all = packets.flatMap((packet) => {
-      const followed = this.#record(packet, origin);
+      const followed = this.#record(packet, origin, { isOwn: true });
       if (followed) this.#parts.push({ packet, followed, isAutomatic, dueAt: clock.now() + delayMs });
       return followed ?? [];
     });
@@ -97,12 +100,12 @@ export class TextQueue implements Outbox {
     this.#deliveries.stop();
   }
 
-  #record(packet: MeshPacket, origin: string): Followed | undefined {
+  #record(packet: MeshPacket, origin: string, { isOwn = false } = {}): Followed | undefined {
     const { hub } = this.agent;
     const row = rowOf(decodePacket(packet, this.history.now()), hub.live);
     if (!row) return undefined;
     // The radio decides this: it uses a node's own key whenever it has that.
-    const hasKey = packet.to !== BROADCAST && Boolean(hub.nodes.get(packet.to)?.user?.publicKey.length);
+    const hasKey = hasKeyOf(this.agent, packet.to) || (isOwn && findContact(this.agent, packet.to) !== undefined);
     const pki = hasKey && !hub.live?.settings.owner.isLicensed;
     const message = this.history.addMessage({ ...row, pki, origin, delivery: "queued", settled: false });
     return this.#deliveries.follow(message, packet.to, packet.wantAck);
@@ -170,6 +173,12 @@ export class TextQueue implements Outbox {
     const { hub, clock, config } = this.agent;
     const { $typeName, from, ...packet } = part.packet;
     this.#state = "sending";
+    part.followed.onKeyMissing = undefined;
+    if (findContact(this.agent, packet.to)) {
+      if (part.lackedKey || !hasKeyOf(this.agent, packet.to)) await giveContact(this.agent, packet.to);
+      else part.followed.onKeyMissing = () => this.#sendAgain(part);
+      if (this.#state !== "sending") return;
+    }
     const failure = await hub.send(packet).then(
       () => undefined,
       (error: unknown) => ({ error }),
@@ -179,9 +188,17 @@ export class TextQueue implements Outbox {
     this.#freeAt = clock.now() + config.outbox.gapMs;
     if (!failure) {
       this.#parts = this.#parts.filter((other) => other !== part);
-      this.#markSent(part.followed);
+      // The refusal can come first, and then it is queued again.
+      if (part.followed.message.packetId === packet.id) this.#markSent(part.followed);
       // After a lost link it goes again under its id, so if the radio did get it, the mesh drops the copy.
     } else if (!hasCode(failure.error, "link-lost")) this.#fail(part, messageOf(failure.error));
+    this.#lookIn(0);
+  }
+
+  #sendAgain(part: Part): void {
+    const packet = { ...part.packet, id: newPacketId() };
+    this.#parts = [{ ...part, packet, lackedKey: true }, ...this.#parts.filter((other) => other !== part)];
+    this.#deliveries.requeue(part.followed, packet.id);
     this.#lookIn(0);
   }
 
