@@ -95,6 +95,18 @@ describe("the place", () => {
     expect(geo.requests).toHaveLength(2);
   });
 
+  test("may be followed by its region or country, which the geocoder does not match", async () => {
+    const { ask, geo } = await weatherOnMesh();
+    const paris = (admin1, country, country_code) => ({ ...ZERMATT, name: "Paris", admin1, country, country_code });
+    const all = [paris("Île-de-France", "France", "FR"), paris("Texas", "United States", "US")];
+    geo.answer = ({ url: { searchParams } }) =>
+      Response.json(searchParams.get("name") === "Paris" ? { results: all.slice(0, searchParams.get("count")) } : {});
+    expect(await ask("!weather Paris texas")).toStartWith("Paris, Texas, US: ");
+    expect(await ask("!weather Paris, Texas, United States")).toStartWith("Paris, Texas, US: ");
+    expect(await ask("!weather Paris, ile-de-france")).toStartWith("Paris, Île-de-France, FR: ");
+    expect(await ask("!weather Paris Peru")).toBe('I found no place called "Paris Peru".');
+  });
+
   test("else there is a hint, and what a sender types stays a name", async () => {
     const { ask, geo, meteo } = await weatherOnMesh();
     expect(await ask("!weather")).toBe("I do not know where you are. Name a place: !weather Zermatt");
@@ -115,6 +127,9 @@ test("wttr.in reports, in either shape, and gets only words", async () => {
   expect(await ask("!weather 46,7")).toBe(`46,7: ${WTTR}`);
   wttr.answer = () => new Response("Unknown location; please try ~1,2\n", { status: 404 });
   expect(await ask("!weather Nowhere")).toBe('I found no place called "Nowhere".');
+  // What it says when its own quota is used up.
+  wttr.answer = () => new Response("Unknown location; please try ~46.02,7.75\n");
+  expect(await ask("!weather Zermatt")).toBe("No weather. wttr.in gave no usable answer.");
 });
 
 test("imperial units are asked for, and missing figures are left out", async () => {

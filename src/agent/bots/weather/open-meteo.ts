@@ -1,7 +1,8 @@
 import type { WeatherConfig } from "../../../manifest/agents-bots-config.ts";
 import type { Host } from "../host.ts";
-import { fetchWhole, jsonOf, type Remote, uselessAnswerOf } from "../web.ts";
-import { type Conditions, numberOf, textOf, unknownPlace, type Where } from "./report.ts";
+import { fetchWhole, jsonOf, uselessAnswerOf } from "../web.ts";
+import { geocode } from "./geocode.ts";
+import { type Conditions, numberOf, type Where } from "./report.ts";
 
 const POINTS = ["N", "NE", "E", "SE", "S", "SW", "W", "NW"];
 
@@ -66,22 +67,4 @@ export async function askOpenMeteo(host: Host, config: WeatherConfig, where: Whe
     high: numberOf(daily?.temperature_2m_max?.[0]),
     rainChance: numberOf(daily?.precipitation_probability_max?.[0]),
   };
-}
-
-async function geocode(
-  host: Host,
-  remote: Remote,
-  { geocodingUrl }: WeatherConfig,
-  name: string,
-): Promise<Exclude<Where, { name: string }>> {
-  const query = new URLSearchParams({ name, count: "1" });
-  const response = await fetchWhole(host, remote, `${geocodingUrl}/v1/search?${query}`);
-  // With no match there is no `results` at all.
-  const found = jsonOf<{ results: Fields[] }>(remote, response).results?.[0];
-  if (!found) throw unknownPlace(name);
-  const [latitude, longitude] = [numberOf(found.latitude), numberOf(found.longitude)];
-  if (latitude === undefined || longitude === undefined) throw uselessAnswerOf(remote);
-  // The reply says which Springfield it took.
-  const names = [textOf(found.name) ?? name, textOf(found.admin1), textOf(found.country_code)];
-  return { latitude, longitude, label: [...new Set(names)].filter(Boolean).join(", ") };
 }

@@ -15,9 +15,9 @@ export async function askWttr(host: Host, config: WeatherConfig, where: Where): 
   const remote = { name: "wttr.in", timeoutMs: config.timeoutMs };
   const path = "name" in where ? pathOf(where.name) : `${where.latitude},${where.longitude}`;
   const response = await fetchWhole(host, remote, `${config.wttrUrl}/${path}?format=j1`);
-  // Its present server says so with a 500, and the one before with a 404.
+  // Its present server says so with a 500, and the one before with a 404. A 200 with "Unknown location" is an outage.
   const start = new TextDecoder().decode(response.bytes.subarray(0, 40));
-  if ("name" in where && (response.status === 404 || /^(location not found|unknown location)/i.test(start)))
+  if ("name" in where && (response.status === 404 || /^location not found/i.test(start)))
     throw unknownPlace(where.name);
 
   const body = jsonOf<Report & { data: Partial<Report> }>(remote, response);
