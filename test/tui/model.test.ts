@@ -153,6 +153,13 @@ test("Fleet shows the selected node's diff, and Ctrl+R checks that node alone", 
   expect(chat.press("ctrl+r")).toEqual([{ type: "recheck", name: "summit" }]);
 });
 
+test("Fleet does not count a node in a drawer, nor offer to check it", () => {
+  const chat = connected();
+  chat.state.mesh.fleet.nodes[0] = { name: "spare", report: null, checkedAt: null, alerts: [], isInDrawer: true };
+  chat.press("shift+tab", "shift+tab");
+  expect(chat.screen()).toMatch(/0 of 1 node in sync.*spare +in a drawer.*no check reaches it/s);
+});
+
 test("only a radio that the chat held itself is remembered", () => {
   expect(connected().state.settings.last).toBe(URL);
   expect(connected({ isOwn: false, settings: { last: URL } }).state.settings.last).toBeUndefined();

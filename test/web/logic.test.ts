@@ -50,6 +50,12 @@ describe("the verdict", () => {
     expect(judge(fine, {}, false)[0]).toBe("idle");
   });
 
+  test("leaves out a node in a drawer, unless a visit found something wrong with it", () => {
+    const spare = (status) => ({ ...node("spare", status), isInDrawer: true });
+    expect(judge([...fine, spare(null)])).toEqual(["good", "All 2 nodes in use are as declared"]);
+    expect(judge([...fine, spare("failed")])).toEqual(["bad", "1 of 3 nodes needs attention"]);
+  });
+
   test("problems come first, the worst at the top", () => {
     const nodes = [...fine, node("c", "in-sync", "battery-low"), node("d", null), node("e", "unreachable")];
     expect(sortByNeed(nodes).map(({ name }) => name)).toEqual(["e", "c", "a", "b", "d"]);

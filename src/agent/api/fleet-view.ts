@@ -19,6 +19,7 @@ export function fleetViewOf(agent: Agent): FleetView {
       tags: spec?.tags ?? [],
       via: spec?.via ?? null,
       isGateway: state.name === site,
+      isInDrawer: !spec?.address && !spec?.via,
       report: state.report && outcomeOf(state.report),
       checkedAt: seconds(state.checkedAt),
       correctedAt: seconds(state.correctedAt),

@@ -22,6 +22,8 @@ export interface FleetNode {
   tags: readonly string[];
   via: string | null;
   isGateway: boolean;
+  /** It has neither `connect` nor `via`, so no check reaches it. */
+  isInDrawer: boolean;
   /** Its last check or correction. Null before the first. */
   report: NodeOutcome | null;
   checkedAt: number | null;

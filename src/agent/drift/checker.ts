@@ -16,6 +16,7 @@ import { announceCheck, announceCorrection } from "./announce.ts";
 import { digestOf, readingOnce } from "./declaration.ts";
 import { dangerOf, describeStuck, needsWork, pathsOf, stuckPathsOf } from "./holds.ts";
 import type { Ledger } from "./ledger.ts";
+import { readVersions } from "./versions.ts";
 import { describeWindow, isOpen } from "./window.ts";
 
 export class Checker {
@@ -54,7 +55,7 @@ export class Checker {
     const busy = new Set(nodes.filter((node) => isBusy(context, node)).map(({ name }) => name));
     const ready = nodes.filter(({ name }) => digests.has(name) && !busy.has(name));
     const plan = await planFleet(this.#yielding(context), ready, { isSurvey: true });
-    await plan.release();
+    await readVersions(plan.targets).finally(() => plan.release());
     if (this.#isStopped) return [];
 
     const toCorrect: NodeSpec[] = [];

@@ -37,9 +37,16 @@ export function recordEvents(agent: Agent, history: History): (() => void)[] {
       lastFailure = state === "retry" ? error : undefined;
       history.logEvent({ topic: "link", event: LINK_EVENTS[state], detail: error ?? null });
     }),
+    // A check that finds all as it was is no drift event, but it still tells the firmware.
+    events.on("status", ({ status }) => {
+      for (const { report } of status.nodes) {
+        const known = history.node(parseNodeId(report?.id ?? "") ?? 0);
+        if (known && report?.firmware && known.firmware !== report.firmware)
+          history.nodes.noteFirmware(known.nodeNum, report.firmware);
+      }
+    }),
     events.on("drift", ({ report, previous }) => {
-      const [event, nodeNumber] = [CHECK_EVENTS[report.status], parseNodeId(report.id ?? "")];
-      if (nodeNumber !== undefined && report.firmware) history.nodes.noteFirmware(nodeNumber, report.firmware);
+      const event = CHECK_EVENTS[report.status];
       const wasFine = !previous || previous.status === "in-sync" || previous.status === "applied";
       const changes = JSON.stringify(report.changes);
       const isOld = event === "in_sync" ? wasFine : event === "drift" && drifts.get(report.name) === changes;

@@ -16,8 +16,9 @@ const ALERTS = { silent: ["bad", "Silent"], "battery-low": ["warn", "Low battery
 const WORST_FIRST: Tone[] = ["bad", "warn", "idle", "good"];
 
 /** A node's sync state, then its alerts. */
-export function marksOf({ report, alerts }: FleetNode): [Mark, ...Mark[]] {
-  return [report ? SYNC[report.status] : ["idle", "Not checked"], ...alerts.map((alert) => ALERTS[alert])];
+export function marksOf({ report, alerts, isInDrawer }: FleetNode): [Mark, ...Mark[]] {
+  const unchecked: Mark = ["idle", isInDrawer ? "In a drawer" : "Not checked"];
+  return [report ? SYNC[report.status] : unchecked, ...alerts.map((alert) => ALERTS[alert])];
 }
 
 export function toneOf(node: FleetNode): Tone {
@@ -39,8 +40,9 @@ export function sortByNeed(nodes: readonly FleetNode[]): FleetNode[] {
   return [...nodes].sort((one, other) => rank(one) - rank(other));
 }
 
-/** The front page's one line. It is good only if that is known of every node, now. */
-export function judgeFleet({ nodes, link, manifestError, pullError }: FleetView, isCurrent: boolean): Mark {
+/** The front page's one line. It is good only if that is known of every node in use, now. */
+export function judgeFleet({ nodes: declared, link, manifestError, pullError }: FleetView, isCurrent: boolean): Mark {
+  const nodes = declared.filter((node) => node.report || !node.isInDrawer);
   const troubled = sortByNeed(nodes.filter(needsAttention));
   const inSync = nodes.filter(isInSync).length;
   const all = formatCount(nodes.length, "node");
@@ -51,5 +53,6 @@ export function judgeFleet({ nodes, link, manifestError, pullError }: FleetView,
   if (manifestError || pullError) return ["warn", "The manifests in use may be out of date"];
   if (inSync === 0) return ["idle", "No node has been checked"];
   if (inSync < nodes.length) return ["idle", `${inSync} of ${all} in sync, the rest not checked`];
-  return ["good", nodes.length === 1 ? "The node is as declared" : `All ${all} are as declared`];
+  const inUse = nodes.length < declared.length ? " in use" : "";
+  return ["good", nodes.length === 1 ? `The node${inUse} is as declared` : `All ${all}${inUse} are as declared`];
 }
