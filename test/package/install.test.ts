@@ -41,6 +41,18 @@ async function install(source) {
   return project;
 }
 
+/** Follows the document to every file that it leads to, also those that are loaded later. */
+async function expectWholePage(site) {
+  const [due, sizes] = [new Set(["/"]), {}];
+  for (const path of due) {
+    const text = await (await fetch(`${site}${path}`)).text();
+    sizes[path.replace(/-\w+\./, ".")] = text.length;
+    for (const [name] of text.matchAll(/\w+-\w{8,}\.(js|css|svg)\b/g)) due.add(`/assets/${name}`);
+  }
+  for (const name of ["main.js", "main.css", "atlas.js", "plot.js"])
+    expect(sizes[`/assets/${name}`], name).toBeGreaterThan(9999);
+}
+
 async function expectWholeProduct(program, env) {
   const { radio, url } = await radioOnPort();
   const manifest = `nodes: { a: { connect: "${url}", config: { lora: { region: US } } } }\nagent: { node: a, http: { port: 0 } }`;
@@ -58,8 +70,7 @@ async function expectWholeProduct(program, env) {
     if (/http:\/\/127\S+\s/.test(log)) break;
   }
   const site = /http:\/\/127[\d.:]+/.exec(log)?.[0];
-  const script = /<script[^>]* src="([^"]+)"/.exec(await (await fetch(site ?? log)).text())[1];
-  expect(await (await fetch(new URL(script, site))).text()).toContain("/api/");
+  await expectWholePage(site ?? log);
   expect(await (await fetch(`${site}/api/health`)).json()).toMatchObject({ ok: true });
   agent.kill("SIGTERM");
   expect(await agent.exited).toBe(0);
