@@ -1,6 +1,8 @@
+import type { Live } from "../firmware/live.ts";
 import type { Desired } from "../firmware/values.ts";
 import type { NodeSpec } from "../manifest/fleet.ts";
 import { resolveSecrets } from "../manifest/resolve.ts";
+import { findDecidingUnit } from "../plan/guesses.ts";
 import { dependsOnVersion } from "../plan/plan-node.ts";
 import { REPORT_VERSION, type Report } from "../plan/report.ts";
 import { listNames } from "../support/text.ts";
@@ -136,14 +138,25 @@ async function planTargets(context: Context, targets: readonly Target[], accesse
       await adminKeys.prove(target);
       if (remote) target.circumstances.gatewayKey = publicKeyOf(remote.lastGateway);
       if (!live) continue;
-      // Over the air a node's version costs a request.
-      const needsVersion =
-        remote && (target.unfinished || dependsOnVersion(target.desired, live, target.circumstances));
-      planTarget(target, needsVersion ? await remote.withVersion() : live);
+      planTarget(target, remote ? await readWhatDecides(target, remote, live) : live);
     } catch (error) {
       recordFailure(target, error);
     }
   }
+}
+
+/** Over the air an unmanaged section or the version costs a request, so each is read only if the plan depends on it. */
+async function readWhatDecides(target: Target, remote: RemoteAccess, managed: Live): Promise<Live> {
+  const { desired, circumstances, unfinished } = target;
+  const asked = new Set<string>();
+  let live = managed;
+  let unit = findDecidingUnit(desired, live, circumstances);
+  while (unit && !asked.has(unit)) {
+    asked.add(unit);
+    live = await remote.unit(unit);
+    unit = findDecidingUnit(desired, live, circumstances);
+  }
+  return unfinished || dependsOnVersion(desired, live, circumstances) ? remote.withVersion() : live;
 }
 
 export function enforceGuards(target: Target, { allowLockout, isSurvey }: PlanOptions): void {

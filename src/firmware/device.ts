@@ -94,6 +94,12 @@ export class Draft {
     Object.assign(section, values);
   }
 
+  /** As `force`, for values that are set whatever they were. The reason stands even where nothing changes. */
+  overwrite<Section extends Message>(section: Section, values: Partial<Section>, reason: string): void {
+    for (const name of Object.keys(values)) this.outcome.reasons.set(`${section.$typeName}.${name}`, reason);
+    Object.assign(section, values);
+  }
+
   warn(text: string, isError = false): void {
     this.outcome.warnings.push({ text, isError });
   }

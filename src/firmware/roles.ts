@@ -30,7 +30,7 @@ export function installRoleDefaults(draft: Draft, role: Role): void {
   const { device, position } = config;
   const { telemetry } = modules;
   const set = <Section extends Message>(section: Section, values: Partial<Section>): void =>
-    draft.force(section, values, `for ${Role[role]}`);
+    draft.overwrite(section, values, `for ${Role[role]}`);
   const setDeviceTelemetry = (deviceUpdateInterval: number): void => {
     if (draft.has("rolesSetTelemetry")) set(telemetry, { deviceUpdateInterval });
   };

@@ -1,14 +1,17 @@
 import type { Target } from "../apply/target.ts";
-import { FIELDS, fieldOf, slotOf } from "../firmware/fields.ts";
+import { deviceWith } from "../firmware/boot.ts";
+import { Draft } from "../firmware/device.ts";
+import { FIELDS, fieldOf, reasonKeyOf, slotOf } from "../firmware/fields.ts";
 import { isSame } from "../firmware/in-sync.ts";
 import { ADMIN_KEYS, IS_MANAGED, PRIVATE_KEY, PUBLIC_KEY } from "../firmware/paths.ts";
 import { maskedValue } from "../firmware/present.ts";
 import { ChannelRole } from "../firmware/protobufs.ts";
+import { installRoleDefaults } from "../firmware/roles.ts";
 import type { Desired, Value } from "../firmware/values.ts";
 import { routeOf } from "../manifest/fleet.ts";
 import { CHANGED, UNKNOWN } from "../plan/changes.ts";
 import { estimateCost } from "../plan/estimate.ts";
-import { type Change, countReboots, countWrites } from "../plan/plan.ts";
+import { type Change, countReboots, countWrites, type NodePlan } from "../plan/plan.ts";
 import { planNode } from "../plan/plan-node.ts";
 import { listNames } from "../support/text.ts";
 import type { Model } from "./model.ts";
@@ -50,7 +53,10 @@ export function foreseeNode(model: Model, target: Target): void {
     const to = field.secret && field.kind !== "key" ? CHANGED : maskedValue(field, value);
     return [{ path, from: UNKNOWN, to, ...(old && { reason: `${NEWLY}; not counted, as the radio may have it` }) }];
   });
-  report.changes = [...planned, ...assumed].sort((a, b) => rankOf(a) - rankOf(b));
+  const overwritten = overwrittenByRole(plan).filter(
+    ({ path }) => !(changed.has(path) || isKnown(path) || desired.has(path)),
+  );
+  report.changes = [...planned, ...assumed, ...overwritten].sort((a, b) => rankOf(a) - rankOf(b));
   report.notes.push(...plan.notes, ...cautions(before, desired, Boolean(old && !gateway)));
   report.errors.push(...plan.errors);
   if (plan.errors.length > 0) report.status = "failed";
@@ -59,6 +65,19 @@ export function foreseeNode(model: Model, target: Target): void {
     Object.assign(report, { status: "changes", writes: countWrites(plan.rounds), reboots: countReboots(plan.rounds) });
     if (gateway && report.writes > 0) report.estimate = estimateCost(plan, routeOf(model.fleets.new, node).length - 1);
   }
+}
+
+/** All that a new role sets. Where the model has that value already, the radio may not. */
+function overwrittenByRole({ live, expected }: NodePlan): Change[] {
+  const { role } = expected.config.device;
+  if (role === live.settings.config.device.role) return [];
+  const draft = new Draft(deviceWith(live.build, live.settings));
+  installRoleDefaults(draft, role);
+  return FIELDS.flatMap((field) => {
+    const why = draft.outcome.reasons.get(reasonKeyOf(field));
+    const to = maskedValue(field, field.read(expected));
+    return why ? [{ path: field.path, from: UNKNOWN, to, reason: `set by the firmware ${why}` }] : [];
+  });
 }
 
 /** What the change does to a node's entry, apart from the values that are written. */

@@ -1,5 +1,5 @@
 import { fingerprint } from "../firmware/channel-keys.ts";
-import { FIELDS, type Field, reasonKeyOf } from "../firmware/fields.ts";
+import { FIELDS, type Field, reasonKeyOf, slotOf } from "../firmware/fields.ts";
 import { derivePublicKey } from "../firmware/identity.ts";
 import { isSame } from "../firmware/in-sync.ts";
 import type { Live } from "../firmware/live.ts";
@@ -41,7 +41,9 @@ export function listChanges(
     const isUnread = live.unread.has(path);
     if (!isUnread && isSame(field, from, to)) return [];
     const forcedBy = reasons.get(reasonKeyOf(field));
-    if (isUnread && !desired.has(path) && (!forcedBy || isSame(field, from, to))) return [];
+    // An unread value is a guess, and may change where the guess does not. A channel's reason may be another slot's.
+    const isForced = forcedBy && (slotOf(path) === undefined || !isSame(field, from, to));
+    if (isUnread && !desired.has(path) && !isForced) return [];
     const wanted = desired.get(path);
     const isAsked = wanted !== undefined && isSame(field, wanted, to);
     const reason = isAsked ? implied.get(path) : `set by the firmware${forcedBy ? ` ${forcedBy}` : ""}`;
