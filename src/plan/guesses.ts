@@ -33,17 +33,20 @@ const OTHER_GUESSES: readonly Guess[] = [
   positionEvery(1),
   fieldsOf("module_config.telemetry").flatMap(({ path, kind }): Guess => (kind === "duration" ? [[path, 1]] : [])),
   [["config.device.role", Role.ROUTER]],
+  // Together these put a node to sleep, out of reach.
+  [["config.device.role", Role.TRACKER]],
+  [["config.power.is_power_saving", true]],
   channelsWith(Uint8Array.of(1)),
   channelsWith(new Uint8Array(16).fill(1)),
 ];
 
-/** An unread unit on which the plan's changes or errors depend, if there is one. */
+/** An unread unit on which the plan's changes or refusals depend, if there is one. */
 export function findDecidingUnit(declared: Desired, live: Live, circumstances: Circumstances): string | undefined {
   const gistFor = (guess: Guess): unknown[] => {
     const settings = copySettings(live.settings);
     for (const [path, value] of guess) fieldOf(path).write(settings, value);
-    const { changes, errors } = planNode(declared, { ...live, settings }, circumstances);
-    return [...changes, ...errors];
+    const { changes, errors, lockouts } = planNode(declared, { ...live, settings }, circumstances);
+    return [...changes, ...errors, ...lockouts];
   };
   const assumed = gistFor([]);
   if (assumed.length === 0) return undefined;

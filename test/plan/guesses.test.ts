@@ -54,6 +54,15 @@ test("what a role overwrites is shown even where it puts back the factory value"
   expect([(await apply()).status, valueOn(radio, path)]).toEqual(["applied", 0]);
 });
 
+test.each([
+  [{ [ROLE]: Role.SENSOR }, { "config.power.is_power_saving": true }],
+  [{ "config.power.is_power_saving": true }, { [ROLE]: "TRACKER" }],
+])("a node that holds %j is not put to sleep by %j", async (held, declared) => {
+  const { apply, radio } = pair(held, declared);
+  expect((await apply()).errors).toEqual([expect.stringContaining("hears nothing")]);
+  expect(radio.stats.writes).toBe(0);
+});
+
 test("a change that no guess decides costs no other section", async () => {
   const { plan, radio } = pair({ [ROLE]: Role.ROUTER }, { "config.display.screen_on_secs": 30 });
   expect((await plan()).changes.map(({ path }) => path)).toEqual(["config.display.screen_on_secs"]);
