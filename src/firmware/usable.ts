@@ -1,8 +1,10 @@
 // The firmware stores many values that it then cannot use, and says nothing. These rules find them.
 import { ScalarType } from "@bufbuild/protobuf";
 import type { Field } from "./fields.ts";
+import { derivePublicKey, KEY_BYTES } from "./identity.ts";
 import { capacityOf } from "./limits.ts";
 import { BANDWIDTH_CODES } from "./modem.ts";
+import { PRIVATE_KEY } from "./paths.ts";
 import { Preset, Region } from "./protobufs.ts";
 import { MAX_INTERVAL, MAX_UINT32 } from "./roles.ts";
 import type { Settings } from "./settings.ts";
@@ -75,6 +77,14 @@ export function findUnusable(desired: Desired, settings: Settings, version: Vers
     "config.network.wifi_psk",
     network.wifiPsk !== "" && Buffer.byteLength(network.wifiPsk) < MIN_WIFI_PASSWORD,
     `a WiFi password has at least ${MIN_WIFI_PASSWORD} characters, or none for an open network`,
+  );
+  const privateKey = desired.get(PRIVATE_KEY);
+  flag(
+    PRIVATE_KEY,
+    privateKey instanceof Uint8Array &&
+      privateKey.length === KEY_BYTES &&
+      derivePublicKey(privateKey).every((byte) => byte === 0),
+    "the radio can derive no public key from it. Make another with fleet keys generate",
   );
   return found;
 }
