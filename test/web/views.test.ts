@@ -176,5 +176,12 @@ describeWith(["chromium"], "the views", () => {
     await page.route("**/api/status?", (route) => route.fulfill({ json: { reportOk: true, report } }));
     await openView(page, "Stats");
     await see(page.getByRole("region", { name: "The radio's own report" }), /Frequency913\.125\sMHz$/);
+
+    const fleet = await (await fetch(`${demo.url}/api/fleet`)).json();
+    fleet.nodes.find(({ isGateway }) => isGateway).heard.channelUtilization = 42.5;
+    await page.routeWebSocket("**/api/events", (socket) => socket.close());
+    await page.route("**/api/fleet?", (route) => route.fulfill({ json: fleet }));
+    await page.reload();
+    await see(page.locator("main"), /Channel use42\.5%.*Channel busy42\.5%/);
   });
 });

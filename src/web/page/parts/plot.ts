@@ -53,7 +53,8 @@ export function drawPlot(box: HTMLElement, plot: Plot, onPoint: (index: number |
     {
       width: box.clientWidth,
       height: box.clientHeight,
-      padding: [8, 14, 0, 0],
+      // Room for half of a label at the very end of the time axis.
+      padding: [8, 24, 0, 0],
       legend: { show: false },
       cursor: { y: false, drag: { x: false, y: false }, points: { show: !isBars && undefined } },
       hooks: { setCursor: [({ cursor }) => onPoint(cursor.idx ?? null)] },

@@ -77,7 +77,7 @@ export function paintScene(
     else paintShape(pen, point, kind === "other" ? 5 : 8, 0);
   }
   const named = shown.filter(([{ id, kind }]) => shown.length <= CROWD || kind !== "other" || id === selected);
-  paintLabels(pen, named, size.x);
+  paintLabels(pen, named, size.x, selected);
 }
 
 /** A regular polygon with a corner at the top, or with no corners a circle. */
@@ -93,7 +93,7 @@ function paintShape(pen: Pen, { x, y }: Point, radius: number, corners: number):
   pen.stroke();
 }
 
-function paintLabels(pen: Pen, named: [Spot, Point][], width: number): void {
+function paintLabels(pen: Pen, named: [Spot, Point][], width: number, selected: string | undefined): void {
   const taken = named.map(([, { x, y }]): Box => [x - 6, y - 6, x + 6, y + 6]);
   const fonts = [fontOf(400, 12), fontOf(600, 13)];
   Object.assign(pen, {
@@ -102,9 +102,12 @@ function paintLabels(pen: Pen, named: [Spot, Point][], width: number): void {
     lineWidth: 4,
     lineJoin: "round",
   });
-  for (const [{ label, kind }, { x, y }] of named.slice(0, CROWD)) {
+  for (const [{ id, label, kind }, { x, y }] of named.slice(0, CROWD)) {
     pen.font = fonts[Number(kind !== "other")] ?? "";
-    const [length, gap] = [Math.min(180, pen.measureText(label).width), kind === "other" ? 9 : 13];
+    const [length, gap] = [
+      Math.min(180, pen.measureText(label).width),
+      id === selected ? 19 : kind === "other" ? 9 : 13,
+    ];
     const corners = [
       [x + gap, y - 8],
       [x - gap - length, y - 8],

@@ -78,7 +78,7 @@ function Surface({ create, scene, selected, total }: Props) {
       <div class="card key">
         <p>
           {formatNumber(scene.spots.length)} of {formatCount(total, "node")} placed,{" "}
-          {formatCount(scene.pairs.length, "link")} in 24 h
+          {formatCount(scene.pairs.length, "link")} in 24&nbsp;h
         </p>
         <ul>
           {KINDS.map((kind) => (

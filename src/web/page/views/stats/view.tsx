@@ -8,6 +8,8 @@ import { Card, Figures, Heading } from "../../parts/layout.tsx";
 import { Loaded } from "../../parts/loaded.tsx";
 import { NodeLink } from "../../parts/node-link.tsx";
 import { useAnswer } from "../../state/answer.ts";
+import { fleet } from "../../state/live.ts";
+import { useStore } from "../../state/store.ts";
 import { BridgeCard, RadioCard } from "./gateway.tsx";
 
 const HOUR = 3600;
@@ -30,6 +32,8 @@ export function StatsView() {
 function Traffic({ stats: { messages, apps, nodes, status }, at }: { stats: Stats; at: number }) {
   const { lastHour, window, windowHours, hourlyWindow } = messages;
   const hours = useMemo(() => hourlyWindow.map((hour) => ({ ...hour, ts: hour.hour })), [hourlyWindow]);
+  // The last sample can be older than what the radio's card below shows.
+  const radio = useStore(fleet)?.nodes.find(({ isGateway }) => isGateway)?.heard;
   const texts = hours.reduce((sum, { with_text }) => sum + with_text, 0);
   return (
     <>
@@ -38,7 +42,7 @@ function Traffic({ stats: { messages, apps, nodes, status }, at }: { stats: Stat
           ["Packets, last hour", formatNumber(lastHour)],
           [`Packets, ${windowHours} h`, formatNumber(window)],
           [`Texts, ${windowHours} h`, formatNumber(texts)],
-          ["Channel use", formatMeasure(status.latest?.channelUtilization, "%")],
+          ["Channel use", formatMeasure(radio?.channelUtilization ?? status.latest?.channelUtilization, "%")],
         ]}
       />
       <Chart
