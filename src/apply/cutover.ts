@@ -63,6 +63,7 @@ export class CutoverRun {
 
     const sought = [...relays, ...stragglers];
     for (const { target } of sought) target.remote?.forget();
+    for (const { target } of stragglers) await failureOf(async () => target.remote?.forgetRoute());
     const found = await this.#stage(sought, {});
     await this.#moveOn(found, cabled, sought);
     return stragglers.some((run) => found.includes(run));

@@ -1,18 +1,17 @@
 import { FIELDS, fieldOf } from "../firmware/fields.ts";
 import { nodeNumberOf } from "../firmware/identity.ts";
 import type { Live } from "../firmware/live.ts";
-import { type AdminRequest, DisplayMode, type NodeInfo } from "../firmware/protobufs.ts";
+import { type AdminRequest, DisplayMode } from "../firmware/protobufs.ts";
 import { WRITE_ORDER } from "../firmware/rehearse.ts";
 import { type Desired, sameValue } from "../firmware/values.ts";
-import { has } from "../firmware/version.ts";
 import type { NodeSpec } from "../manifest/fleet.ts";
-import { contactRequest } from "../plan/peers.ts";
 import type { Round } from "../plan/plan.ts";
 import type { MeshLine } from "../radio/mesh-line.ts";
 import { RemoteAdmin } from "../radio/remote-admin.ts";
 import { unreadNode, withMetadata, withUnit } from "../radio/remote-view.ts";
 import type { Access } from "./access.ts";
 import type { Context } from "./context.ts";
+import { entryOf, requestsToForgetRoute, requestsToIntroduce } from "./gateway-entry.ts";
 import { RemoteRound } from "./remote-round.ts";
 
 /** A node reached over the air. Airtime is dear, so a unit is read once, and again only after something has changed it. */
@@ -30,7 +29,7 @@ export class RemoteAccess implements Access {
     readonly node: NodeSpec & { nodeNumber: number },
     line: MeshLine,
   ) {
-    this.admin = new RemoteAdmin(line, node.nodeNumber, node.name);
+    this.admin = new RemoteAdmin(line, node.nodeNumber, node.name, () => this.forgetRoute());
   }
 
   /** The gateway's radio, as it was last read. */
@@ -71,6 +70,12 @@ export class RemoteAccess implements Access {
     for (const unit of units ?? this.#fresh) this.#fresh.delete(unit);
   }
 
+  /** Has the gateway look for a new way to the node. To a neighbour, it does so by itself. */
+  async forgetRoute(): Promise<void> {
+    if (this.admin.relays === 0) return;
+    await this.#tellGateway(requestsToForgetRoute, "having the gateway forget its route to this node");
+  }
+
   async request(request: AdminRequest): Promise<AdminRequest | undefined> {
     await this.#known();
     if (request.case?.startsWith("get")) return this.admin.get(request);
@@ -106,28 +111,24 @@ export class RemoteAccess implements Access {
     return this.#live;
   }
 
-  /** Gives the gateway the declared key as a contact, if it lacks it. This is the one write that a plan can make. */
+  /** Gives the gateway the declared key as a contact, if it lacks it. */
   async #introduce(): Promise<Live> {
-    const { admin, live } = await this.admin.line.connection();
-    const { publicKey, name } = this.node;
-    const peerAt = (nodeNumber: number): NodeInfo | undefined =>
-      live.settings.peers.find(({ num }) => num === nodeNumber);
+    const { live } = await this.admin.line.connection();
+    const { publicKey } = this.node;
     // A node that has been given firmware 2.8 goes by a number that comes from its key.
-    const key = publicKey ?? peerAt(this.node.nodeNumber)?.user?.publicKey;
-    if (key?.length && sameValue(peerAt(nodeNumberOf(key))?.user?.publicKey, key))
+    const key = publicKey ?? entryOf(live, this.node.nodeNumber)?.user?.publicKey;
+    if (key?.length && sameValue(entryOf(live, nodeNumberOf(key))?.user?.publicKey, key))
       this.admin.nodeNumber = nodeNumberOf(key);
-    const { nodeNumber } = this.admin;
-    const peer = peerAt(nodeNumber);
-    this.admin.likelyRelays = peer?.hopsAway ?? Math.max(3, live.settings.config.lora.hopLimit);
-    const canBeTold = has(live.build.version, "contacts") && !live.settings.config.security.isManaged;
-    if (publicKey && canBeTold && !sameValue(peer?.user?.publicKey, publicKey)) {
-      this.context.trace?.(name, "admin", "giving the gateway this node's public key");
-      // A contact does not replace a key that was once verified by hand.
-      if (peer?.isKeyManuallyVerified) await admin.request({ case: "removeByNodenum", value: nodeNumber });
-      await admin.request(
-        contactRequest(nodeNumber, { longName: peer?.user?.longName, shortName: peer?.user?.shortName, publicKey }),
-      );
-    }
+    const hopsAway = entryOf(live, this.admin.nodeNumber)?.hopsAway;
+    this.admin.likelyRelays = hopsAway ?? Math.max(3, live.settings.config.lora.hopLimit);
+    await this.#tellGateway(requestsToIntroduce, "giving the gateway this node's public key");
     return live;
+  }
+
+  async #tellGateway(requestsFor: typeof requestsToIntroduce, purpose: string): Promise<void> {
+    const { admin, live } = await this.admin.line.connection();
+    const requests = requestsFor(live, this.admin.nodeNumber, this.node.publicKey);
+    if (requests.length > 0) this.context.trace?.(this.node.name, "admin", purpose);
+    for (const request of requests) await admin.request(request);
   }
 }

@@ -17,6 +17,7 @@ export const PASSKEY_RENEWAL_MS = 150_000;
 const PASSKEY_FRESH_MS = 90_000;
 /** A node that has never answered is given up on sooner than one that has. */
 const TRIES = { stranger: 6, known: 14, command: 6 };
+const QUIET_MS = 5000;
 const ACCEPTED_MISS = 1e-4;
 /** The read that brings it, a begin and its acknowledgement, a write and the read after it. */
 const PACKETS_PER_PASSKEY = 7;
@@ -52,6 +53,8 @@ export class RemoteAdmin {
     readonly line: MeshLine,
     public nodeNumber: number,
     name: string,
+    /** For when a node that has been answering stays silent for half of its tries. */
+    private readonly onFallingSilent?: () => Promise<void>,
   ) {
     this.ends = { node: name, gateway: line.name };
   }
@@ -62,6 +65,7 @@ export class RemoteAdmin {
     this.#askingSince ??= this.line.clock.now();
     let last: RoutingError | undefined;
     while (ids.size < tries) {
+      if (ids.size === TRIES.known / 2) await this.onFallingSilent?.();
       const answer = await this.#transmit({ request, awaits: "data", wantAck: ids.size > 0, ids }, ids.size);
       this.#questions++;
       last = answer && answer.error !== RoutingError.MAX_RETRANSMIT ? answer.error : last;
@@ -82,6 +86,8 @@ export class RemoteAdmin {
       const { passkey } = this;
       const isInDoubt = this.#isPasskeyInDoubt || this.#askingSince !== undefined;
       if (passkey && !isInDoubt && this.line.clock.now() - passkey.seenAt < PASSKEY_FRESH_MS) return passkey;
+      // The echoes of a needless second try can make the next answer late too, and so on for ever.
+      if (this.#isPasskeyInDoubt) await sleep(this.line.clock, tries * QUIET_MS);
       await this.get(GET_METADATA);
     }
     throw this.expired();
