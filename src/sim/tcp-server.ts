@@ -36,7 +36,15 @@ export async function serveTcp(radio: VirtualRadio, port = 0): Promise<RadioServ
 
 function serve(radio: VirtualRadio, socket: Socket): void {
   const client: Client = {
-    deliver: (message) => (socket.writableLength > MAX_UNREAD_BYTES ? socket.destroy() : socket.write(frame(message))),
+    deliver(message) {
+      // One system call for a whole handshake.
+      if (!socket.writableCorked) {
+        socket.cork();
+        process.nextTick(() => socket.uncork());
+      }
+      if (socket.writableLength > MAX_UNREAD_BYTES) socket.destroy();
+      else socket.write(frame(message));
+    },
     dropped: () => socket.destroySoon(),
   };
   socket.on("error", () => socket.destroy());
