@@ -133,7 +133,7 @@ export class RemoteRound {
     const { admin, cost } = this.node;
     for (let tries = 0; tries < TRIES.restart; tries++) {
       this.node.progress("committing");
-      if (!this.#acksAreReadable() && !this.#leavesAir()) await outwaitPasskey(admin);
+      if ((!this.#acksAreReadable() || admin.isLossy) && !this.#leavesAir()) await outwaitPasskey(admin);
       if (!(await this.#isStillStaged())) await this.stage();
       else if (this.#leavesAir()) {
         const passkey = await admin.freshPasskey();

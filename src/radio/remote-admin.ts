@@ -59,6 +59,11 @@ export class RemoteAdmin {
     this.ends = { node: name, gateway: line.name };
   }
 
+  /** Whether a question has gone unanswered. */
+  get isLossy(): boolean {
+    return this.#answers < this.#questions;
+  }
+
   /** A getter's data. Rejects with what is wrong and its cure. */
   async get(request: AdminRequest, tries = this.passkey ? TRIES.known : TRIES.stranger): Promise<AdminRequest> {
     const ids = new Set<number>();

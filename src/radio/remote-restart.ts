@@ -9,7 +9,7 @@ const RESTART_MS = 10_000;
 const PROOF_MS = 80_000;
 const PROBES = 2;
 
-/** Where no acknowledgement can be read, only a passkey that changes young proves a restart. This waits for a young one. */
+/** Without an acknowledgement, only a passkey that changes young proves a restart. This waits for a young one. */
 export async function outwaitPasskey({ passkey, line: { clock } }: RemoteAdmin): Promise<void> {
   if (!passkey || clock.now() + PROOF_MS < passkey.madeAfter + PASSKEY_RENEWAL_MS) return;
   await sleep(clock, passkey.seenAt + PASSKEY_RENEWAL_MS - clock.now());

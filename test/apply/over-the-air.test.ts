@@ -17,26 +17,25 @@ const forgetPeers = (radio) => {
   for (const { num } of radio.device.ram.peers) radio.write({ case: "removeByNodenum", value: num });
 };
 
-// A commit whose acknowledgement is lost is sent again, if an old passkey cannot prove the restart.
-test.each([
-  [0, 1],
-  [0.2, 2],
-])("a node behind a relay is changed at a loss of %d, and reboots at most %d times", async (loss, most) => {
-  const { radios, apply, plan, manifest } = meshBench({ loss });
-  const planned = nodeIn(await plan(manifest(ROUTER)), "b0");
-  expect(planned).toMatchObject({ status: "changes", reboots: 1, estimate: { packets: expect.any(Number) } });
-  expect(planned.changes).toContainEqual({
-    path: "config.power.ls_secs",
-    from: "unknown",
-    to: 86_400,
-    reason: "set by the firmware for ROUTER",
-  });
-  const applied = nodeIn(await apply(manifest(ROUTER)), "b0");
-  expect(applied).toMatchObject({ status: "applied", reboots: radios.b0.stats.reboots, writes: planned.writes });
-  expect(applied.reboots).toBeWithin(1, most + 1);
-  expect(valueOn(radios.b0, "config.display.screen_on_secs", "flash")).toBe(30);
-  expect(statusesOf(await plan(manifest(ROUTER)))).toEqual({ gw: "in-sync", a0: "in-sync", b0: "in-sync" });
-});
+test.each([[0, 1], ...[1, 2, 3, 4].map((seed) => [0.2, seed])])(
+  "a node behind a relay is changed with one reboot at a loss of %d, seed %d",
+  async (loss, seed) => {
+    const { radios, apply, plan, manifest } = meshBench({ loss, seed });
+    const planned = nodeIn(await plan(manifest(ROUTER)), "b0");
+    expect(planned).toMatchObject({ status: "changes", reboots: 1, estimate: { packets: expect.any(Number) } });
+    expect(planned.changes).toContainEqual({
+      path: "config.power.ls_secs",
+      from: "unknown",
+      to: 86_400,
+      reason: "set by the firmware for ROUTER",
+    });
+    const applied = nodeIn(await apply(manifest(ROUTER)), "b0");
+    expect(applied).toMatchObject({ status: "applied", reboots: 1, writes: planned.writes });
+    expect(radios.b0.stats.reboots).toBe(1);
+    expect(valueOn(radios.b0, "config.display.screen_on_secs", "flash")).toBe(30);
+    expect(statusesOf(await plan(manifest(ROUTER)))).toEqual({ gw: "in-sync", a0: "in-sync", b0: "in-sync" });
+  },
+);
 
 test("the estimate is within a factor of two of what the apply then takes", async () => {
   const { apply, plan, manifest, mesh, clock } = meshBench();
