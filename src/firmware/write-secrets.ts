@@ -4,13 +4,6 @@ import { has, type Version } from "./version.ts";
 /** What firmware 2.8 gives a remote reader in place of a password. Written back, it keeps the stored one. */
 export const MASKED_SECRET = "sekrit";
 
-const MASKED_PATHS = ["config.network.wifi_psk", "config.security.private_key", "module_config.mqtt.password"];
-
-/** The paths whose values a remote read does not show. */
-export function maskedPaths(version: Version): readonly string[] {
-  return has(version, "secretsMasked") ? MASKED_PATHS : [];
-}
-
 /** The settings as an administrator reads them over the mesh. An empty password is masked too. */
 export function readRemotely(settings: Settings, version: Version): Settings {
   if (!has(version, "secretsMasked")) return settings;
