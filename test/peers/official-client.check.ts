@@ -28,7 +28,8 @@ test("the official client sees what apply wrote, and plan sees what that client 
   });
   expect(await official(port, "--info")).toMatch(/PRIMARY.*"Alpine"[\s\S]*SECONDARY.*"Ops"/);
 
-  await official(port, "--set", "lora.ignore_mqtt", "true");
+  // That client hangs up without waiting for an answer, which on a busy computer loses its write.
+  await official(port, "--set", "lora.ignore_mqtt", "true", "--wait-to-disconnect", "2");
   const { nodes } = (await fleet(["plan", "--format", "json", "-f", folder])).json();
   expect(nodes[0].changes).toEqual([{ path: "config.lora.ignore_mqtt", from: true, to: false }]);
 }, 120_000);
