@@ -24,14 +24,14 @@ describeWith(["git"], "reading a commit", () => {
 
   test("links are followed as on disk", async () => {
     const { root, commit, write } = repositoryWith({
-      "shared/a.yaml": hops(3),
+      "common/a.yaml": hops(3),
       "b.txt": hops(3, "b"),
       "fleet/c.yaml": "",
     });
-    const links = { shared: "../shared", "b.yaml": "../b.txt", "again.d": ".", dangling: "none" };
+    const links = { common: "../common", "b.yaml": "../b.txt", "again.d": ".", dangling: "none" };
     for (const [name, target] of Object.entries(links)) symlinkSync(target, join(root, "fleet", name));
     commit();
-    write({ "shared/a.yaml": hops(5), "b.txt": hops(5, "b") });
+    write({ "common/a.yaml": hops(5), "b.txt": hops(5, "b") });
     expect((await against(join(root, "fleet"))).out).toContain(
       `#### \`b\`, \`a\`\n\n| Setting | From | To | Why |\n| --- | --- | --- | --- |\n${ROW}`,
     );
