@@ -15,7 +15,9 @@ function startInit({ root, env }, busEnv) {
     }).stdout.toString();
   const script = '"$@" init; echo "exit $?"; read line';
   tmux("new-session", "-d", "-x", "100", "-y", "100", "-c", root, "sh", "-c", script, "sh", ...FLEET);
-  onTestFinished(() => void tmux("kill-server"));
+  // By its process id, as the socket's folder is removed first.
+  const server = Number.parseInt(tmux("display-message", "-p", "#{pid}"), 10);
+  onTestFinished(() => void process.kill(server));
   const screen = () => tmux("capture-pane", "-p");
   /** Waits for text to show, and then presses keys. */
   const on = async (text, ...keys) => {
