@@ -20,7 +20,7 @@ export async function openHttp(address: NetworkAddress, { allowSelfSigned = fals
   const agent = new client.Agent({ keepAlive: true, maxSockets: 1, rejectUnauthorized: !allowSelfSigned });
   let isReleased = false;
 
-  function call(method: keyof typeof PATHS, body?: Uint8Array, mayRetry = true): Promise<Uint8Array> {
+  function call(method: keyof typeof PATHS, body?: Uint8Array, mayRetry = method === "GET"): Promise<Uint8Array> {
     const headers = body ? { "content-type": PROTOBUF, "content-length": body.length } : { accept: PROTOBUF };
     const { host, port } = address;
     const { promise, resolve, reject } = Promise.withResolvers<Uint8Array>();
@@ -28,7 +28,7 @@ export async function openHttp(address: NetworkAddress, { allowSelfSigned = fals
     const request = client.request(options, (response) => readMessage(response, address).then(resolve, reject));
     const timer = setTimeout(() => reject(Object.assign(new Error(), { code: "ETIMEDOUT" })), TIMEOUT_MS);
     request.on("error", (error) => {
-      // The radio may close a kept connection just as it is used.
+      // The radio may close a kept connection just as it is used. A write is not repeated: it may have been a reboot.
       const wasStale = mayRetry && !isReleased && request.reusedSocket && systemCodeOf(error) === "ECONNRESET";
       if (wasStale) resolve(call(method, body, false));
       else reject(error);

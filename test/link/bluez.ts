@@ -62,7 +62,8 @@ export async function radioOnBle(options) {
  */
 function deviceOn(service, onConnect, options = {}) {
   const { bond = "both", rssi = -60, notifies = true, signals = true, aborts = 0, writeMs = 0, ...traits } = options;
-  const radio = newRadio(traits);
+  // Over Bluetooth a restart cannot be brought forward.
+  const radio = newRadio({ rebootDelayMs: 50, ...traits });
   onTestFinished(() => radio.powerOff());
   const id = radio.nodeNumber.toString(16).padStart(8, "0");
   const address = `F0F5${id}`.toUpperCase().match(/../g).join(":");

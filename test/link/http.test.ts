@@ -1,4 +1,6 @@
 import { expect, onTestFinished, test } from "bun:test";
+import { createServer } from "node:http";
+import { listenOnLoopback } from "../../src/sim/faces/listen.ts";
 import { fleet, manifestWith, spawnFleet } from "../helpers/cli.ts";
 import { describeWith } from "../helpers/programs.ts";
 import { dialTo, refusalOf } from "./helpers.ts";
@@ -24,6 +26,21 @@ test.each([
   const { url, requests } = serverThat(answer);
   expect(await refusalOf(dialTo(url))).toMatch(new RegExp(`^unreachable: .* is not a radio's web API: .*${cause}`));
   expect(requests).toHaveLength(1);
+});
+
+test("a write whose answer is cut off is not sent again", async () => {
+  let reboots = 0;
+  const server = createServer(async (request, response) => {
+    const body = Buffer.concat(await Array.fromAsync(request)).toString();
+    if (body !== "reboot") return void response.setHeader("content-type", "application/x-protobuf").end();
+    reboots++;
+    request.socket.destroy();
+  });
+  const port = await listenOnLoopback(server, 0);
+  onTestFinished(() => void server.close());
+  const link = await dialTo(`http://127.0.0.1:${port}`)();
+  await link.send(Buffer.from("reboot"));
+  expect([await Array.fromAsync(link.received), reboots]).toEqual([[], 1]);
 });
 
 test("a proxy in the environment is not used", async () => {

@@ -26,7 +26,7 @@ export function withEnv(env) {
 }
 
 export function newRadio({ radio, ...options } = {}) {
-  return radio ?? new VirtualRadio({ clock: systemClock, bootMs: 30, rebootDelayMs: 50, ...options });
+  return radio ?? new VirtualRadio({ clock: systemClock, bootMs: 30, ...options });
 }
 
 /** An empty bus, which is the only one that fleet sees in this process. Give `env` to any other. */
