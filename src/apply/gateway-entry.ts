@@ -10,7 +10,7 @@ export function entryOf(gateway: Live, nodeNumber: number): NodeInfo | undefined
   return gateway.settings.peers.find(({ num }) => num === nodeNumber);
 }
 
-function takesContacts({ build, settings }: Live): boolean {
+export function takesContacts({ build, settings }: Live): boolean {
   return has(build.version, "contacts") && !settings.config.security.isManaged;
 }
 

@@ -1,5 +1,5 @@
 // A radio keeps about a hundred nodes and forgets the rest, keys included. The manifests know the fleet's own.
-import { has } from "../../firmware/version.ts";
+import { takesContacts } from "../../apply/gateway-entry.ts";
 import type { NodeSpec } from "../../manifest/fleet.ts";
 import { contactRequest } from "../../plan/peers.ts";
 import { messageOf } from "../../support/errors.ts";
@@ -13,9 +13,8 @@ export function hasKeyOf({ hub }: Agent, nodeNumber: number): boolean {
 /** The declared node with this number, if it has a key that the radio would take and use. */
 export function findContact({ hub, fleet }: Agent, nodeNumber: number): NodeSpec | undefined {
   const { live } = hub;
-  if (!live || !has(live.build.version, "contacts") || nodeNumber === live.build.nodeNumber) return undefined;
-  const { config, owner } = live.settings;
-  if (config.security.isManaged || owner.isLicensed || hub.nodes.get(nodeNumber)?.isIgnored) return undefined;
+  if (!live || !takesContacts(live) || nodeNumber === live.build.nodeNumber) return undefined;
+  if (live.settings.owner.isLicensed || hub.nodes.get(nodeNumber)?.isIgnored) return undefined;
   return fleet.nodes.values().find((node) => node.nodeNumber === nodeNumber && node.publicKey);
 }
 
