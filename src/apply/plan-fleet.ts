@@ -1,6 +1,6 @@
 import type { Live } from "../firmware/live.ts";
 import type { Desired } from "../firmware/values.ts";
-import type { NodeSpec } from "../manifest/fleet.ts";
+import { hasWay, type NodeSpec } from "../manifest/fleet.ts";
 import { resolveSecrets } from "../manifest/resolve.ts";
 import { findDecidingUnit } from "../plan/guesses.ts";
 import { dependsOnVersion } from "../plan/plan-node.ts";
@@ -52,11 +52,7 @@ export async function planFleet(
   const accesses = new Accesses(context, options.exclusive);
   accesses.keepsTcpOpen = Boolean(options.appliesAtOnce) && nodes.length <= context.parallel;
   try {
-    const desired = await resolveSecrets(
-      nodes.filter(({ address, via }) => address || via),
-      context.readSecret,
-      context.onWarning,
-    );
+    const desired = await resolveSecrets(nodes.filter(hasWay), context.readSecret, context.onWarning);
     const targets = makeTargets(context, nodes, desired, accesses, options);
     await readTargets(context, targets, accesses);
     await planTargets(context, targets, accesses);

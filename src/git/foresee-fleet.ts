@@ -2,7 +2,7 @@ import type { Cutover } from "../apply/find-cutovers.ts";
 import type { Target } from "../apply/target.ts";
 import { sharesAir, stationOf } from "../firmware/air.ts";
 import { ADMIN_KEYS } from "../firmware/paths.ts";
-import type { Fleet, NodeSpec } from "../manifest/fleet.ts";
+import { type Fleet, hasWay, type NodeSpec } from "../manifest/fleet.ts";
 import { describeMove } from "../plan/describe-move.ts";
 import type { Contact } from "../plan/plan.ts";
 import type { NodeReport, Report } from "../plan/report.ts";
@@ -47,7 +47,7 @@ export function foreseeFleet(
   const touched = new Set(targets.filter((target) => isTouched(model, target)));
   for (const target of hasMesh && touched.size > 0 ? targets : touched) foreseeNode(model, target);
 
-  const reachable = targets.filter(({ node }) => node.address || node.via);
+  const reachable = targets.filter(({ node }) => hasWay(node));
   planner.guardMesh(fleet, reachable);
   const cutovers = planner.findCutovers(fleet, reachable);
   for (const target of reachable) {
@@ -84,7 +84,7 @@ function makeTarget(model: Model, node: NodeSpec, planner: Planner, contacts: Ma
     provenAdmins: model.formerOf(node)?.values.has(ADMIN_KEYS) ? (desired.get(ADMIN_KEYS) as Uint8Array[]) : [],
   } as const;
   const target: Target = { node, gateway, desired, circumstances, report: planner.blankReport(node) };
-  if (node.address || node.via) target.report.status = "in-sync";
+  if (hasWay(node)) target.report.status = "in-sync";
   target.report.notes.push(...describeNode(model, target));
   if (gateway && !heldKey) {
     const cure = `fleet apply ${node.name} --connect URL`;

@@ -8,7 +8,7 @@ import { maskedValue } from "../firmware/present.ts";
 import { ChannelRole } from "../firmware/protobufs.ts";
 import { installRoleDefaults } from "../firmware/roles.ts";
 import type { Desired, Value } from "../firmware/values.ts";
-import { routeOf } from "../manifest/fleet.ts";
+import { hasWay, routeOf } from "../manifest/fleet.ts";
 import { CHANGED, UNKNOWN } from "../plan/changes.ts";
 import { estimateCost } from "../plan/estimate.ts";
 import { type Change, countReboots, countWrites, type NodePlan } from "../plan/plan.ts";
@@ -60,7 +60,7 @@ export function foreseeNode(model: Model, target: Target): void {
   report.notes.push(...plan.notes, ...cautions(before, desired, Boolean(old && !gateway)));
   report.errors.push(...plan.errors);
   if (plan.errors.length > 0) report.status = "failed";
-  else if (!node.address && !node.via) report.notes.push("It has neither connect nor via, so apply skips it.");
+  else if (!hasWay(node)) report.notes.push("It has neither connect nor via, so apply skips it.");
   else if (report.changes.length > 0) {
     Object.assign(report, { status: "changes", writes: countWrites(plan.rounds), reboots: countReboots(plan.rounds) });
     if (gateway && report.writes > 0) report.estimate = estimateCost(plan, routeOf(model.fleets.new, node).length - 1);

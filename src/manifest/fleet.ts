@@ -75,3 +75,8 @@ export function exclusiveAddress({
 }: Pick<NodeSpec, "address" | "nodeNumber">): string | undefined {
   return address?.url.toLowerCase() === "serial://auto" && nodeNumber !== undefined ? undefined : address?.url;
 }
+
+/** Whether the node has a `connect` or a `via`. One with neither is in a drawer. */
+export function hasWay(node: NodeSpec | undefined): boolean {
+  return Boolean(node?.address || node?.via);
+}

@@ -4,7 +4,7 @@ import type { Context } from "../apply/context.ts";
 import { planFleet } from "../apply/plan-fleet.ts";
 import { blankReport, type Target } from "../apply/target.ts";
 import type { Desired } from "../firmware/values.ts";
-import type { Declared, NodeSpec } from "../manifest/fleet.ts";
+import { type Declared, hasWay, type NodeSpec } from "../manifest/fleet.ts";
 import type { Change } from "../plan/plan.ts";
 import { describeMismatch, type NodeReport } from "../plan/report.ts";
 import { FleetError } from "../support/errors.ts";
@@ -47,7 +47,7 @@ export async function changeAsDeclared(
   values: Map<string, Declared>,
   { allowLockout, dryRun }: ChangeOptions = {},
 ): Promise<Changed> {
-  if (!node.address && !node.via)
+  if (!hasWay(node))
     throw new FleetError("unreachable", `${node.name} has neither connect nor via. Use --connect URL.`);
   const entry = context.fleet.nodes.get(node.name);
   // What was asked for by name is written even where it cannot be read back.

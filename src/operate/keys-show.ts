@@ -7,7 +7,7 @@ import { derivePublicKey, KEY_BYTES } from "../firmware/identity.ts";
 import { formatNodeId } from "../firmware/node-id.ts";
 import { PRIVATE_KEY, PUBLIC_KEY } from "../firmware/paths.ts";
 import { sameValue } from "../firmware/values.ts";
-import { type NodeSpec, routeOf } from "../manifest/fleet.ts";
+import { hasWay, type NodeSpec, routeOf } from "../manifest/fleet.ts";
 import { failureOf } from "../support/errors.ts";
 import { tryResolve } from "./declared.ts";
 import { readFields } from "./settings.ts";
@@ -36,7 +36,7 @@ export async function showKeys(
 ): Promise<KeyFacts[]> {
   const read = new Map<NodeSpec, { id?: string; key?: Uint8Array; error?: string }>();
   const byGateway = Map.groupBy(
-    nodes.filter(({ address, via }) => !offline && (address || via)),
+    nodes.filter((node) => !offline && hasWay(node)),
     (node) => (node.address ? node : (routeOf(context.fleet, node).at(-1) ?? node)).name,
   );
   await pLimit(context.parallel).map(byGateway.values(), async (group) => {

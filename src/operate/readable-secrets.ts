@@ -1,6 +1,6 @@
 import type { Context } from "../apply/context.ts";
 import type { Value } from "../firmware/values.ts";
-import type { Declared, NodeSpec } from "../manifest/fleet.ts";
+import { type Declared, hasWay, type NodeSpec } from "../manifest/fleet.ts";
 import { describeSecret } from "../manifest/secrets.ts";
 import { tryResolve } from "./declared.ts";
 
@@ -13,7 +13,7 @@ export async function withReadableSecrets(
   const result = { specs: [] as NodeSpec[], incomplete: new Set<string>(), unread: new Set<string>() };
   for (const node of nodes) {
     const values = new Map(node.values);
-    for (const [path, declared] of node.address || node.via ? node.values : []) {
+    for (const [path, declared] of hasWay(node) ? node.values : []) {
       if (!declared.secret) continue;
       if (!known.has(declared)) known.set(declared, await tryResolve(context, node, path, declared));
       const value = known.get(declared);

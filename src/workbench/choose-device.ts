@@ -1,5 +1,6 @@
 import type { Context } from "../apply/context.ts";
 import { listUsbPorts, mayBeRadio } from "../link/serial/usb-ports.ts";
+import { hasWay } from "../manifest/fleet.ts";
 import { parseAddress } from "../support/address.ts";
 import { FleetError, messageOf } from "../support/errors.ts";
 import { listNames } from "../support/text.ts";
@@ -29,7 +30,7 @@ export async function chooseDevice(
 ): Promise<Choice> {
   if (node !== undefined || port !== undefined)
     return { node, connect: port === undefined ? undefined : parsePort(port).url };
-  const declared = [...fleet.nodes.values()].filter(({ address, via }) => address || via);
+  const declared = [...fleet.nodes.values()].filter(hasWay);
   const usb = (await listUsbPorts()).filter(mayBeRadio).map(({ path }) => path);
   const daemon = daemonIn(env);
   const daemons = daemon && !declared.some(({ address }) => address?.url === daemon) ? [daemon] : [];

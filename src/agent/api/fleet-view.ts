@@ -1,4 +1,5 @@
 import { formatNodeId } from "../../firmware/node-id.ts";
+import { hasWay } from "../../manifest/fleet.ts";
 import { declaredNodes } from "../history/declared-nodes.ts";
 import { offered } from "../history/offered.ts";
 import { outcomeOf } from "../history/outcome.ts";
@@ -19,7 +20,7 @@ export function fleetViewOf(agent: Agent): FleetView {
       tags: spec?.tags ?? [],
       via: spec?.via ?? null,
       isGateway: state.name === site,
-      isInDrawer: !spec?.address && !spec?.via,
+      isInDrawer: !hasWay(spec),
       report: state.report && outcomeOf(state.report),
       checkedAt: seconds(state.checkedAt),
       correctedAt: seconds(state.correctedAt),

@@ -2,7 +2,7 @@ import { blankReport } from "../../apply/target.ts";
 import { parseNodeId } from "../../firmware/node-id.ts";
 import type { MeshPacket } from "../../firmware/protobufs.ts";
 import { sameValue } from "../../firmware/values.ts";
-import type { NodeSpec } from "../../manifest/fleet.ts";
+import { hasWay, type NodeSpec } from "../../manifest/fleet.ts";
 import { within } from "../../support/clock.ts";
 import { FleetError, messageOf } from "../../support/errors.ts";
 import { didYouMean, quote } from "../../support/text.ts";
@@ -131,8 +131,7 @@ class Drift implements Service {
     const stranger = names?.find((name) => !config.nodes.includes(name));
     if (stranger !== undefined)
       throw new FleetError("usage", `This agent has no node ${quote(stranger)}.${didYouMean(stranger, config.nodes)}`);
-    const hasWay = (name: string): unknown => fleet.nodes.get(name)?.address ?? fleet.nodes.get(name)?.via;
-    return names?.filter(hasWay) ?? this.#watched().map(({ name }) => name);
+    return names?.filter((name) => hasWay(fleet.nodes.get(name))) ?? this.#watched().map(({ name }) => name);
   }
 
   async #run(nodes: NodeSpec[]): Promise<void> {

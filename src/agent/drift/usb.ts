@@ -1,5 +1,5 @@
 import { formatNodeId } from "../../firmware/node-id.ts";
-import type { NodeSpec } from "../../manifest/fleet.ts";
+import { hasWay, type NodeSpec } from "../../manifest/fleet.ts";
 import { parseAddress } from "../../support/address.ts";
 import { messageOf } from "../../support/errors.ts";
 import type { Agent, Service } from "../service.ts";
@@ -35,7 +35,7 @@ export default function watchUsb(agent: Agent): Service {
   const stop = repeat(agent.clock, LOOK_MS, () => {
     const { config, fleet, hub } = agent;
     const nodes = config.nodes.flatMap((name) => fleet.nodes.get(name) ?? []);
-    const spares = nodes.filter(({ address, via, nodeNumber }) => !address && !via && nodeNumber !== undefined);
+    const spares = nodes.filter((node) => !hasWay(node) && node.nodeNumber !== undefined);
     // A gateway that is being looked for, or has been lent for flashing, may be on any port.
     if (isLooking || spares.length === 0 || (hub.address.kind === "serial" && !hub.link.connected)) return;
     isLooking = true;

@@ -1,3 +1,4 @@
+import { hasWay } from "../../manifest/fleet.ts";
 import { formatDuration } from "../../support/duration.ts";
 import type { Alert } from "../api/types.ts";
 import { declaredNodes } from "../history/declared-nodes.ts";
@@ -70,7 +71,7 @@ export default function startAlerts(agent: Agent): Service {
 
   const stop = repeat(clock, LOOK_MS, () => {
     for (const state of declaredNodes(agent)) {
-      if (!state.spec?.address && !state.spec?.via) continue;
+      if (!hasWay(state.spec)) continue;
       const heard = history.node(state.number ?? 0);
       checkSilence(state, heard);
       if (heard) checkBattery(state.name, heard);

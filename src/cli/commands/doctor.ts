@@ -1,5 +1,5 @@
 import { defaultStateFolder } from "../../manifest/files.ts";
-import type { NodeSpec } from "../../manifest/fleet.ts";
+import { hasWay, type NodeSpec } from "../../manifest/fleet.ts";
 import { FleetError } from "../../support/errors.ts";
 import { count, formatJson, padCells, printable } from "../../support/text.ts";
 import { writeFileAtomically } from "../../support/write-file.ts";
@@ -78,7 +78,7 @@ async function insistOnConsent(
   nodes: NodeSpec[],
   flags: { yes: boolean; "no-reboot": boolean },
 ): Promise<void> {
-  const reached = nodes.filter(({ address, via }) => address || via).length;
+  const reached = nodes.filter(hasWay).length;
   if (reached === 0) throw new FleetError("usage", "There is nothing to test: no node has connect or via.");
   if (flags.yes) return;
   const restarts = flags["no-reboot"] ? "" : `, and restarts ${count(reached, "node")}`;

@@ -5,7 +5,7 @@ import { sameValue, type Value } from "../../firmware/values.ts";
 import { NEWEST_VERSION } from "../../firmware/version.ts";
 import { parseAddress } from "../../support/address.ts";
 import { draftEdits, type Edit, type Yaml } from "../edit.ts";
-import { type Declared, exclusiveAddress, type Fleet, type NodeSpec } from "../fleet.ts";
+import { type Declared, exclusiveAddress, type Fleet, hasWay, type NodeSpec } from "../fleet.ts";
 import { insistOnFleet } from "../load.ts";
 import { addToChannels } from "./add-channels.ts";
 import type { Imported } from "./imported.ts";
@@ -90,7 +90,7 @@ function headEdits(imported: Imported, to: Destination, fleet: Fleet): Edit[] {
     warnings.push(
       `${to.name} gets no connect, as ${neighbour.name} has that address. Reach it with --connect ${to.connect}, or give it its own.`,
     );
-  const isReached = node?.address !== undefined || node?.via !== undefined;
+  const isReached = hasWay(node);
   const publicKey = values.get(PUBLIC_KEY) as Uint8Array | undefined;
   const head: Record<string, Yaml | undefined> = {
     id: nodeNumber === undefined || nodeNumber === node?.nodeNumber ? undefined : formatNodeId(nodeNumber),

@@ -1,3 +1,4 @@
+import { hasWay } from "../../../manifest/fleet.ts";
 import { backUpKey } from "../../../operate/keys-store.ts";
 import { chooseRadio } from "../../../operate/subject.ts";
 import { FleetError } from "../../../support/errors.ts";
@@ -23,7 +24,7 @@ export default defineCommand({
     const nodes =
       isAll && flags.connect !== undefined
         ? [await chooseRadio(context, { connect: flags.connect, allowSelfSigned: flags["allow-self-signed"] })]
-        : chooseNodes(context.fleet, args, flags).filter(({ address, via }) => !isAll || address || via);
+        : chooseNodes(context.fleet, args, flags).filter((node) => !isAll || hasWay(node));
     if (nodes.length === 0) throw new FleetError("usage", "No node has connect or via. Name one, with --connect URL.");
     return storeEach(io, flags, progress, nodes, (node) => backUpKey(context, node, io.env, flags));
   },
